@@ -1,0 +1,6 @@
+"""Stored results become HTML, charts and exports.
+
+Private: the stable interface is the command line, the settings and the SQL views.
+"""
+
+__all__: list[str] = []
