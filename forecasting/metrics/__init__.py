@@ -1,0 +1,3 @@
+"""The papers' accuracy measures and significance tests."""
+
+__all__: list[str] = []
