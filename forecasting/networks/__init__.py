@@ -1,0 +1,3 @@
+"""The neural networks. Nothing outside this package imports PyTorch."""
+
+__all__: list[str] = []
