@@ -1,9 +1,55 @@
-"""The base of every settings section."""
+"""The base of every settings section, and the sections that concern time."""
 
-from pydantic import BaseModel, ConfigDict
+import datetime as dt
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+CalendarName = Literal["weekdays", "daily", "spot", "china", "new_york", "london", "us_federal"]
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise ValueError(f"{name!r} is not a time zone such as 'Asia/Shanghai'") from None
+    return name
+
+
+ZoneName = Annotated[str, AfterValidator(_known_zone)]
 
 
 class Options(BaseModel):
     """A section of `goldcast.toml`. Unknown keys are refused, so a misspelling is never silent."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class IssueOptions(Options):
+    time: dt.time = Field(dt.time(8, 30), description="When forecasts are issued, on weekdays")
+    timezone: ZoneName = Field("Asia/Shanghai", description="The zone of that time")
+
+
+class SeriesOptions(Options):
+    """A series of the user's own."""
+
+    name: str = Field("", description="Its name in reports")
+    unit: str = Field("", description="Its unit in reports")
+    calendar: CalendarName = Field("weekdays", description="The days on which it has a close")
+    known_after_days: int = Field(1, ge=0, description="Days from a row's date until it is known")
+    known_time: dt.time = Field(dt.time(8), description="The time of day at which it is known")
+    timezone: ZoneName = Field("Asia/Shanghai", description="The zone of that time")
+
+
+class CalendarOptions(Options):
+    holidays: tuple[dt.date, ...] = Field((), description="Further days without a session")
+    known_until: dt.date | None = Field(None, description="The holidays are complete to this day")
+
+
+class TimeOptions(Options):
+    """Everything that decides when something is known, due or issued."""
+
+    issue: IssueOptions = IssueOptions()
+    series: dict[str, SeriesOptions] = {}
+    calendars: dict[CalendarName, CalendarOptions] = {}

@@ -1,0 +1,1 @@
+"""One file a model family; `forecasting.registry` names them."""

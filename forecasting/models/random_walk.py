@@ -1,0 +1,19 @@
+"""The baseline that says nothing changes."""
+
+import numpy as np
+
+from forecasting.contract import HORIZONS, QUANTILES, Fit, Forecast, Model
+from forecasting.origin import Origin
+
+WINDOW = 250
+
+
+class RandomWalk(Model):
+    """The last close, with the past year's moves either way, grown by the root of the horizon."""
+
+    min_sessions = 60
+
+    def forecast(self, fit: Fit, origin: Origin) -> Forecast:
+        returns = np.diff(np.log(origin.close[-WINDOW - 1 :]))
+        one_session = np.quantile(np.concatenate([returns, -returns]), QUANTILES)
+        return Forecast({horizon: one_session * np.sqrt(horizon) for horizon in HORIZONS})

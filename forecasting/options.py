@@ -1,0 +1,23 @@
+"""The `[forecast]` settings."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from forecasting.registry import BASELINES, PUBLISHED, registered
+from warehouse.options import Options
+
+_PAPERS = ("moalo_qr_bilstm", "bilstm_qr_kde", "ceemdan_gwo_svr", "fuzzy_gaussian", "ga_lssvr")
+
+
+class ForecastOptions(Options):
+    targets: tuple[str, ...] = Field(
+        ("spot_gold", "shfe_gold"), min_length=1, description="The series to forecast"
+    )
+    models: tuple[Annotated[str, AfterValidator(registered)], ...] = Field(
+        (PUBLISHED, *BASELINES, *_PAPERS),
+        min_length=1,
+        description="The models that the daily run publishes; `goldcast models` lists them all",
+    )
+    seed: int = Field(0, ge=0, lt=2**31, description="Seeds everything random")
+    quick: bool = Field(False, description="Tiny training budgets, for trying things out")

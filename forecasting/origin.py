@@ -1,0 +1,94 @@
+"""The origin of a forecast: a target, its coming session, and what was known at the issue."""
+
+import datetime as dt
+from functools import cached_property, lru_cache
+
+import numpy as np
+import pandas as pd
+
+from warehouse.catalogue import Series
+from warehouse.clock import Timetable, as_days
+from warehouse.history import OPINION, Known
+
+_FIRST_DAY, _LAST_DAY = np.datetime64("1960-01-01"), np.datetime64("2100-01-01")
+
+
+class Origin:
+    """All that a model is given. Nothing here was unknown at `issued_at`."""
+
+    def __init__(self, known: Known, target: str, session: dt.date) -> None:
+        self.known = known
+        self.target = known.catalogue[target]
+        self.session = session
+        self.issued_at = known.moment
+
+    @cached_property
+    def bars(self) -> pd.DataFrame:
+        """The target's `open`, `high`, `low` and `close` before the session, by date."""
+        bars = self.known.prices(self.target.id)
+        return bars.iloc[: bars.index.searchsorted(pd.Timestamp(self.session))]
+
+    @cached_property
+    def close(self) -> np.ndarray:
+        return self.bars["close"].to_numpy()
+
+    @cached_property
+    def sessions(self) -> pd.DatetimeIndex:
+        """The dates of `bars`, and then the session to forecast."""
+        days = np.append(self.bars.index.to_numpy(), np.datetime64(self.session, "us"))
+        return pd.DatetimeIndex(days, name="date")
+
+    def target_date(self, horizon: int) -> dt.date:
+        return (
+            self.session if horizon == 1 else self.target.calendar.shift(self.session, horizon - 1)
+        )
+
+    def aligned(self, series: str) -> pd.DataFrame:
+        """For each of `sessions`, the newest row of a series that was due by that session's issue.
+
+        So a past session's row is as old as the last one is, and a model trains on what it will be
+        given. The columns are the bar's and its `date`; they are empty before the series begins.
+        For `OPINION` they are those of `opinion_daily`, empty for a day without news.
+        """
+        if series == OPINION:
+            issues = pd.DatetimeIndex(self._issue_times, tz="UTC")
+            days = issues.tz_convert(self.known.timetable.zone).tz_localize(None).normalize()
+            return self.known.opinion.reindex(days).set_axis(self.sessions)
+        prices = self.known.prices(series).reset_index()
+        return prices.reindex(self.positions(series)).set_axis(self.sessions)
+
+    def positions(self, series: str) -> np.ndarray:
+        """`aligned` as row numbers in `known.prices(series)`, with -1 for no row."""
+        return np.searchsorted(self.known.due_times(series), self._issue_times, "right") - 1
+
+    def is_fresh(self, series: str) -> bool:
+        """Whether the last row of `aligned` is the one due. If not, go without the series."""
+        if series == OPINION:
+            return bool(self.aligned(OPINION)["articles"].iloc[-1] > 0)
+        position = self.positions(series)[-1]
+        newest = self.known.prices(series).index[position].date() if position >= 0 else None
+        scheduled = self._issue_times[-1].item().replace(tzinfo=dt.UTC)
+        return not self.known.catalogue[series].is_stale(newest, scheduled)
+
+    @cached_property
+    def _issue_times(self) -> np.ndarray:
+        return _issue_times(self.target, self.known.timetable, as_days(self.sessions))
+
+
+def scheduled_issue(target: Series, timetable: Timetable, session: dt.date) -> dt.datetime:
+    """When the timetable issues the forecast for a session."""
+    times = _issue_times(target, timetable, np.array([session], "datetime64[D]"))
+    return times[0].item().replace(tzinfo=dt.UTC)
+
+
+def _issue_times(target: Series, timetable: Timetable, days: np.ndarray) -> np.ndarray:
+    if days[0] < _FIRST_DAY or days[-1] >= _LAST_DAY:
+        return target.issue_times(pd.DatetimeIndex(days), timetable).tz_localize(None).to_numpy()
+    return _every_issue_time(target, timetable)[(days - _FIRST_DAY).astype(int)]
+
+
+@lru_cache(maxsize=16)
+def _every_issue_time(target: Series, timetable: Timetable) -> np.ndarray:
+    """A table, since converting time zones afresh at every origin would dominate a backtest."""
+    days = pd.DatetimeIndex(np.arange(_FIRST_DAY, _LAST_DAY))
+    return target.issue_times(days, timetable).tz_localize(None).to_numpy()

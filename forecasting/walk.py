@@ -1,0 +1,131 @@
+"""The one walk-forward loop. The daily run takes one step of it, and a backtest many."""
+
+import datetime as dt
+from pathlib import Path
+
+import numpy as np
+
+from forecasting import registry
+from forecasting.contract import LEVELS, MEDIAN, QUANTILES, Fit, Forecast, NoForecast
+from forecasting.fits import stored_fit
+from forecasting.options import ForecastOptions
+from forecasting.origin import Origin, scheduled_issue
+from warehouse.forecasts import Band, InputUse, Issued
+from warehouse.history import History
+
+_FIRST_MONDAY = np.datetime64("1970-01-05")
+
+
+def origin_for(
+    history: History, target: str, session: dt.date, issued_at: dt.datetime | None = None
+) -> Origin:
+    """By default a session is forecast when its live forecast was, or else at its issue time."""
+    issued_at = (
+        issued_at
+        or history.live_issues.get((target, session))
+        or scheduled_issue(history.catalogue[target], history.timetable, session)
+    )
+    return Origin(history.known_at(issued_at), target, session)
+
+
+def check_target(origin: Origin, min_sessions: int = 1) -> None:
+    """Refuse a target that no model should forecast."""
+    name, close = origin.target.id, origin.close
+    if not len(close):
+        raise NoForecast(f"{name} has no prices known at the issue time")
+    if len(close) > 2 and np.median(np.diff(origin.bars.index[-60:])) > np.timedelta64(3, "D"):
+        raise NoForecast(f"{name} is not a daily series, so it cannot be a target")
+    if close.min() <= 0:
+        day = origin.bars.index[close.argmin()].date()
+        raise NoForecast(f"{name} is {close.min():g} on {day}; a target's values must be positive")
+    if len(close) < min_sessions:
+        raise NoForecast(
+            f"the history of {name} is too short: {len(close)} closes, {min_sessions} needed"
+        )
+
+
+class Walk:
+    """One model stepping through the sessions of one target.
+
+    Refits fall on fixed days of the calendar, not on every nth step. So a session gets the same
+    forecast from the daily run and from any backtest, wherever that starts.
+    """
+
+    def __init__(
+        self, history: History, name: str, options: ForecastOptions, fits: Path | None = None
+    ) -> None:
+        self.history = history
+        self.name = name
+        self.model = registry.build(name, options)
+        self._fits = fits
+        self._fitted: tuple[object, Fit] | None = None
+
+    def step(self, origin: Origin) -> Issued:
+        check_target(origin, self.model.min_sessions)
+        forecast = self.model.forecast(self._fit_for(origin), origin)
+        known, target = origin.known, origin.target.id
+        used = {target, *forecast.used}
+        inputs = tuple(
+            InputUse(name, name in used, known.is_stale(name), known.newest(name))
+            for name in dict.fromkeys((target, *self.model.inputs))
+        )
+        return Issued(
+            target=target,
+            model=self.name,
+            issued_at=origin.issued_at,
+            session=origin.session,
+            last_date=origin.bars.index[-1].date(),
+            last_close=float(origin.close[-1]),
+            inputs=inputs,
+            drivers=forecast.drivers,
+            bands=_bands(forecast, origin),
+        )
+
+    def refit_day(self, session: dt.date) -> dt.date:
+        weekdays = np.busday_count(_FIRST_MONDAY, session + dt.timedelta(days=1)) - 1
+        return np.busday_offset(_FIRST_MONDAY, weekdays - weekdays % self.model.refit_every).item()
+
+    def _fit_for(self, origin: Origin) -> Fit:
+        day = min(origin.target.calendar.shift(self.refit_day(origin.session), 0), origin.session)
+        anchor = origin_for(self.history, origin.target.id, day)
+        if day == origin.session or anchor.issued_at > origin.issued_at:
+            anchor = origin
+        key = (origin.target.id, anchor.session, anchor.issued_at)
+        if self._fitted and self._fitted[0] == key:
+            return self._fitted[1]
+        if len(anchor.close) < self.model.min_sessions:
+            return self.model.fit(origin)
+        if self._fits:
+            fit = stored_fit(self._fits, self.name, self.model, anchor)
+        else:
+            fit = self.model.fit(anchor)
+        self._fitted = key, fit
+        return fit
+
+
+def _bands(forecast: Forecast, origin: Origin) -> tuple[Band, ...]:
+    bands, unseen = [], _unseen_sessions(origin)
+    for horizon, quantiles in sorted(forecast.quantiles.items()):
+        returns = np.sort(np.asarray(quantiles, float))  # so that intervals never cross
+        if unseen:
+            centre = returns[MEDIAN]
+            returns = centre + (returns - centre) * np.sqrt(1 + unseen / horizon)
+        with np.errstate(over="ignore"):
+            prices = origin.close[-1] * np.exp(returns)
+        if prices.shape != QUANTILES.shape or not (np.isfinite(prices) & (prices > 0)).all():
+            raise NoForecast(f"the model gave unusable quantiles: {quantiles}")
+        day, price = origin.target_date(horizon), prices.tolist()
+        provisional = origin.target.calendar.is_provisional(day)
+        for away, level in enumerate(LEVELS, 1):
+            bounds = price[MEDIAN - away], price[MEDIAN], price[MEDIAN + away]
+            bands.append(Band(day, horizon, level, *bounds, provisional))
+    return tuple(bands)
+
+
+def _unseen_sessions(origin: Origin) -> int:
+    """Sessions before the one forecast whose close was not yet due: each adds to the distance."""
+    target, last = origin.target, origin.bars.index[-1].date()
+    count, day = 0, target.calendar.shift(origin.session, -1)
+    while day > last and target.known.at(day) > origin.issued_at:
+        count, day = count + 1, target.calendar.shift(day, -1)
+    return count

@@ -1,0 +1,51 @@
+"""`goldcast.toml`: one section for each part of the program, all optional."""
+
+import difflib
+import tomllib
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from forecasting.options import ForecastOptions
+from warehouse.errors import GoldcastError
+from warehouse.options import TimeOptions
+
+FILE_NAME = "goldcast.toml"
+
+
+class Settings(TimeOptions):
+    forecast: ForecastOptions = ForecastOptions()
+
+
+def load_settings(home: Path) -> Settings:
+    path = home / FILE_NAME
+    try:
+        return Settings.model_validate(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+    except (FileNotFoundError, NotADirectoryError):
+        return Settings()
+    except UnicodeDecodeError:
+        raise GoldcastError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+    except (OSError, tomllib.TOMLDecodeError) as error:
+        raise GoldcastError(f"Cannot read {path}: {error}") from None
+    except ValidationError as error:
+        # Values are left out of the message: one of them may be the webhook's address.
+        problems = "\n".join(f"  {_explain(problem)}" for problem in error.errors())
+        raise GoldcastError(f"{path} is not valid:\n{problems}") from None
+
+
+def _explain(problem: Any) -> str:
+    key = ".".join(str(part) for part in problem["loc"] if part != "[key]")
+    if problem["type"] != "extra_forbidden":
+        return f"{key}: {problem['msg'].removeprefix('Value error, ')}"
+    close = difflib.get_close_matches(problem["loc"][-1], _keys(Settings), n=1)
+    if close == [problem["loc"][-1]]:
+        return f"{key}: this key belongs in another section; see `goldcast config`"
+    return f"{key}: unknown key" + (f"; did you mean {close[0]}?" if close else "")
+
+
+def _keys(annotation: Any) -> set[str]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        fields = annotation.model_fields
+        return set(fields).union(*(_keys(field.annotation) for field in fields.values()))
+    return set().union(*(_keys(argument) for argument in get_args(annotation)))

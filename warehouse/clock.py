@@ -1,0 +1,62 @@
+"""The present moment, and the weekday timetable on which forecasts are issued."""
+
+import datetime as dt
+from dataclasses import dataclass
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+# A forecast is live when it is issued no later than this after the issue time.
+LIVE_WINDOW = dt.timedelta(minutes=30)
+
+
+def now() -> dt.datetime:
+    return dt.datetime.now(dt.UTC)
+
+
+def at_time(days: pd.DatetimeIndex, time: dt.time, zone: str) -> pd.DatetimeIndex:
+    """The given wall-clock time on each day, in UTC. Around a clock change, the later reading."""
+    wall = days + pd.Timedelta(hours=time.hour, minutes=time.minute, seconds=time.second)
+    local = wall.tz_localize(zone, ambiguous=np.zeros(len(days), bool), nonexistent="shift_forward")
+    return local.tz_convert("UTC").as_unit("us")
+
+
+def as_days(days: pd.DatetimeIndex) -> np.ndarray:
+    return days.to_numpy().astype("datetime64[D]")
+
+
+@dataclass(frozen=True)
+class Timetable:
+    """One issue every weekday, at `time` in `zone`."""
+
+    time: dt.time
+    zone: str
+
+    def local(self, moment: dt.datetime) -> dt.datetime:
+        return moment.astimezone(ZoneInfo(self.zone))
+
+    def issue_on(self, day: dt.date) -> dt.datetime:
+        return dt.datetime.combine(day, self.time, ZoneInfo(self.zone)).astimezone(dt.UTC)
+
+    def issues_on(self, days: pd.DatetimeIndex) -> pd.DatetimeIndex:
+        return at_time(days, self.time, self.zone)
+
+    def last_issue(self, moment: dt.datetime) -> dt.datetime:
+        """The newest issue time at or before `moment`."""
+        day = self.local(moment).date()
+        while day.weekday() > 4 or self.issue_on(day) > moment:
+            day -= dt.timedelta(days=1)
+        return self.issue_on(day)
+
+    def next_issues(self, moments: pd.DatetimeIndex) -> pd.DatetimeIndex:
+        """The first issue time at or after each moment."""
+        days = moments.tz_convert(self.zone).tz_localize(None).normalize()
+        first = as_days(days) + (self.issues_on(days) < moments).astype(int)
+        return self.issues_on(pd.DatetimeIndex(np.busday_offset(first, 0, roll="forward")))
+
+    def next_issue(self, moment: dt.datetime) -> dt.datetime:
+        return self.next_issues(pd.DatetimeIndex([moment]))[0].to_pydatetime()
+
+    def is_on_time(self, moment: dt.datetime) -> bool:
+        return moment <= self.last_issue(moment) + LIVE_WINDOW

@@ -1,0 +1,136 @@
+"""The one point-in-time read: `History.known_at(moment)` is all that a model ever sees."""
+
+import datetime as dt
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from warehouse.catalogue import Catalogue
+from warehouse.clock import Timetable
+from warehouse.opinion import daily_opinion, read_scores
+from warehouse.prices import BAR
+from warehouse.store import Warehouse
+
+OPINION = "opinion"  # names the daily opinion score wherever inputs are listed
+
+
+@dataclass(frozen=True)
+class _Versions:
+    """A series' versions by date and then from least to most preferred. Times are naive UTC."""
+
+    dates: np.ndarray
+    values: np.ndarray
+    known_at: np.ndarray
+    due_at: np.ndarray
+
+    def best_known(self, moment: dt.datetime) -> np.ndarray:
+        rows = np.flatnonzero(self.known_at <= _naive(moment))
+        dates = self.dates[rows]
+        return rows[np.append(dates[1:] != dates[:-1], True)] if len(rows) else rows
+
+
+_NO_TIMES = np.array([], "datetime64[us]")
+_NO_VERSIONS = _Versions(_NO_TIMES, np.empty((0, len(BAR))), _NO_TIMES, _NO_TIMES)
+
+
+@dataclass(frozen=True)
+class History:
+    """Every version of every row, in memory and picklable, so a backtest opens no database."""
+
+    catalogue: Catalogue
+    timetable: Timetable
+    live_issues: dict[tuple[str, dt.date], dt.datetime]  # by target and session
+    _versions: dict[str, _Versions]
+    _scores: pd.DataFrame
+
+    @classmethod
+    def load(cls, warehouse: Warehouse, only: Collection[str] | None = None) -> "History":
+        """Read the series in `only` (`OPINION` is one), or all."""
+        with warehouse.read() as db:
+            rows = db.execute(
+                """
+                SELECT series, date, open, high, low, close, known_at::TIMESTAMP AS known_at
+                FROM stored.prices WHERE $only::VARCHAR[] IS NULL OR series IN $only::VARCHAR[]
+                ORDER BY series, date, priority DESC, version
+                """,
+                {"only": None if only is None else list(only)},
+            ).df()
+            scores = read_scores(db)
+            live = db.execute(
+                "SELECT DISTINCT target, session, issued_at FROM stored.forecasts WHERE kind = 'live'"
+            ).fetchall()
+        versions = {}
+        for id_, group in rows.groupby("series"):
+            dates = pd.DatetimeIndex(group.date).as_unit("us")
+            due = warehouse.catalogue[id_].known.times(dates).tz_localize(None)
+            versions[id_] = _Versions(
+                dates.to_numpy(), group[BAR].to_numpy(), group.known_at.to_numpy(), due.to_numpy()
+            )
+        live_issues = {(target, session): at.astimezone(dt.UTC) for target, session, at in live}
+        return cls(warehouse.catalogue, warehouse.timetable, live_issues, versions, scores)
+
+    @property
+    def series(self) -> list[str]:
+        return list(self._versions)
+
+    def known_at(self, moment: dt.datetime) -> "Known":
+        return Known(self, moment)
+
+    def latest(self) -> "Known":
+        """Everything stored: for outcomes and for studies, never for a forecast."""
+        return Known(self, dt.datetime(2200, 1, 1, tzinfo=dt.UTC))
+
+
+class Known:
+    """What was known at one moment. Treat the frames as read-only: they are shared."""
+
+    def __init__(self, history: History, moment: dt.datetime) -> None:
+        self.moment = moment
+        self.catalogue = history.catalogue
+        self.timetable = history.timetable
+        self._history = history
+        self._rows: dict[str, tuple[_Versions, np.ndarray]] = {}
+
+    def prices(self, series: str) -> pd.DataFrame:
+        """`open`, `high`, `low` and `close` by date; empty if nothing is known."""
+        versions, rows = self._select(series)
+        index = pd.DatetimeIndex(versions.dates[rows], name="date")
+        return pd.DataFrame(versions.values[rows], index, _BAR_COLUMNS, copy=False)
+
+    def due_times(self, series: str) -> np.ndarray:
+        """When each row of `prices` was due under the series' rule, as naive UTC."""
+        versions, rows = self._select(series)
+        return versions.due_at[rows]
+
+    def newest(self, series: str) -> dt.date | None:
+        if series == OPINION:
+            return self.opinion.index[-1].date() if len(self.opinion) else None
+        versions, rows = self._select(series)
+        return versions.dates[rows[-1]].item().date() if len(rows) else None
+
+    def is_stale(self, series: str) -> bool:
+        """The newest row due by now is missing. News has no timetable, so it is never stale."""
+        return series != OPINION and self.catalogue[series].is_stale(
+            self.newest(series), self.moment
+        )
+
+    @cached_property
+    def opinion(self) -> pd.DataFrame:
+        """The columns of `opinion_daily` by issue date. A day without news has no row."""
+        return daily_opinion(self._history._scores, self.moment)
+
+    def _select(self, series: str) -> tuple[_Versions, np.ndarray]:
+        if series not in self._rows:
+            versions = self._history._versions.get(series, _NO_VERSIONS)
+            self._rows[series] = versions, versions.best_known(self.moment)
+        return self._rows[series]
+
+
+_BAR_COLUMNS = pd.Index(BAR)
+
+
+def _naive(moment: dt.datetime) -> np.datetime64:
+    return np.datetime64(moment.astimezone(dt.UTC).replace(tzinfo=None), "us")

@@ -1,0 +1,44 @@
+CREATE OR REPLACE VIEW forecasts AS
+SELECT target, model, issued_at, band.target_date, band.horizon, band.level,
+    band.lower, band.median, band.upper, kind, band.provisional, last_date, last_close, published_at
+FROM (SELECT *, unnest(bands) AS band FROM stored.forecasts);
+COMMENT ON VIEW forecasts IS 'Published forecasts, one row an interval. They never change';
+COMMENT ON COLUMN forecasts.target IS 'The series forecast';
+COMMENT ON COLUMN forecasts.model IS 'The model''s name';
+COMMENT ON COLUMN forecasts.issued_at IS 'The forecast saw only rows known by then';
+COMMENT ON COLUMN forecasts.target_date IS 'The session whose close is forecast';
+COMMENT ON COLUMN forecasts.horizon IS 'Sessions ahead; 1 is the session of the issue day';
+COMMENT ON COLUMN forecasts.level IS 'Nominal coverage: 0.85, 0.9 or 0.95';
+COMMENT ON COLUMN forecasts.lower IS 'Lower bound';
+COMMENT ON COLUMN forecasts.median IS 'Median';
+COMMENT ON COLUMN forecasts.upper IS 'Upper bound';
+COMMENT ON COLUMN forecasts.kind IS 'live, late (a missed day), as_of or off_schedule; only live ones are the live record';
+COMMENT ON COLUMN forecasts.provisional IS 'The target date assumes holidays that were not yet announced';
+COMMENT ON COLUMN forecasts.last_date IS 'Date of the target''s last known close';
+COMMENT ON COLUMN forecasts.last_close IS 'That close';
+COMMENT ON COLUMN forecasts.published_at IS 'When it was stored';
+
+CREATE OR REPLACE VIEW forecast_inputs AS
+SELECT target, model, issued_at, item.input, item.used, item.stale, item.newest,
+    session - item.newest AS age_days
+FROM (SELECT *, unnest(inputs) AS item FROM stored.forecasts);
+COMMENT ON VIEW forecast_inputs IS 'What each published forecast used, and what it went without';
+COMMENT ON COLUMN forecast_inputs.target IS 'The series forecast';
+COMMENT ON COLUMN forecast_inputs.model IS 'The model''s name';
+COMMENT ON COLUMN forecast_inputs.issued_at IS 'The forecast saw only rows known by then';
+COMMENT ON COLUMN forecast_inputs.input IS 'A series id, or ''opinion''';
+COMMENT ON COLUMN forecast_inputs.used IS 'False if the model went without it';
+COMMENT ON COLUMN forecast_inputs.stale IS 'The newest row due under its rule was missing';
+COMMENT ON COLUMN forecast_inputs.newest IS 'Date of its newest known row; NULL if it had none';
+COMMENT ON COLUMN forecast_inputs.age_days IS 'Days from that date to the first target date';
+
+CREATE OR REPLACE VIEW forecast_drivers AS
+SELECT target, model, issued_at, item.part, item.driver, item.effect
+FROM (SELECT *, unnest(drivers) AS item FROM stored.forecasts);
+COMMENT ON VIEW forecast_drivers IS 'What moved each published forecast, one session ahead';
+COMMENT ON COLUMN forecast_drivers.target IS 'The series forecast';
+COMMENT ON COLUMN forecast_drivers.model IS 'The model''s name';
+COMMENT ON COLUMN forecast_drivers.issued_at IS 'The forecast saw only rows known by then';
+COMMENT ON COLUMN forecast_drivers.part IS 'centre or width';
+COMMENT ON COLUMN forecast_drivers.driver IS 'What moved it';
+COMMENT ON COLUMN forecast_drivers.effect IS 'Its share of the log return (centre), or the log of its factor on the usual width';

@@ -1,0 +1,63 @@
+CREATE OR REPLACE VIEW outcomes AS
+WITH issued AS (
+    SELECT target, model, issued_at, target_date, horizon, level, lower, median, upper, last_close, kind
+    FROM forecasts
+    UNION ALL
+    SELECT target, model, issued_at, target_date, horizon, level, lower, median, upper, last_close, 'backtest'
+    FROM stored.backtests
+)
+SELECT issued.*,
+    close AS actual,
+    CASE WHEN close IS NOT NULL THEN 'scored' WHEN last_date > target_date THEN 'void' ELSE 'pending' END AS status,
+    close BETWEEN lower AND upper AS covered,
+    CASE WHEN close IS NOT NULL THEN
+        (upper - lower + 2 / (1 - level) * greatest(lower - close, close - upper, 0)) / last_close
+    END AS interval_score
+FROM issued
+LEFT JOIN prices ON prices.series = target AND prices.date = target_date
+LEFT JOIN series ON series.id = target;
+COMMENT ON VIEW outcomes IS 'Published and backtested intervals beside what happened';
+COMMENT ON COLUMN outcomes.target IS 'The series forecast';
+COMMENT ON COLUMN outcomes.model IS 'The model''s name';
+COMMENT ON COLUMN outcomes.issued_at IS 'The forecast saw only rows known by then';
+COMMENT ON COLUMN outcomes.target_date IS 'The session whose close is forecast';
+COMMENT ON COLUMN outcomes.horizon IS 'Sessions ahead; 1 is the session of the issue day';
+COMMENT ON COLUMN outcomes.level IS 'Nominal coverage: 0.85, 0.9 or 0.95';
+COMMENT ON COLUMN outcomes.lower IS 'Lower bound';
+COMMENT ON COLUMN outcomes.median IS 'Median';
+COMMENT ON COLUMN outcomes.upper IS 'Upper bound';
+COMMENT ON COLUMN outcomes.last_close IS 'The target''s last close known at the issue';
+COMMENT ON COLUMN outcomes.kind IS 'As in forecasts, or backtest';
+COMMENT ON COLUMN outcomes.actual IS 'The close on the target date';
+COMMENT ON COLUMN outcomes.status IS 'scored, pending, or void if the day turned out to have no session';
+COMMENT ON COLUMN outcomes.covered IS 'The close fell inside the interval';
+COMMENT ON COLUMN outcomes.interval_score IS 'Width plus 2 / (1 - level) times any miss, over last_close; lower is better';
+
+CREATE OR REPLACE VIEW scorecard AS
+SELECT target, model, horizon, level, kind AS record,
+    count(*) AS sessions,
+    avg(covered::INTEGER) AS coverage,
+    avg((upper - lower) / last_close) AS width,
+    avg(interval_score) AS interval_score,
+    sum(interval_score) FILTER (garch_score IS NOT NULL) / sum(garch_score) AS vs_garch,
+    min(target_date) AS first_date,
+    max(target_date) AS last_date
+FROM (
+    SELECT *, max(interval_score) FILTER (model = 'garch')
+        OVER (PARTITION BY target, kind, issued_at, horizon, level) AS garch_score
+    FROM outcomes WHERE status = 'scored' AND kind IN ('live', 'backtest')
+)
+GROUP BY ALL;
+COMMENT ON VIEW scorecard IS 'How the intervals did, live and backtest apart';
+COMMENT ON COLUMN scorecard.target IS 'The series forecast';
+COMMENT ON COLUMN scorecard.model IS 'The model''s name';
+COMMENT ON COLUMN scorecard.horizon IS 'Sessions ahead; 1 is the session of the issue day';
+COMMENT ON COLUMN scorecard.level IS 'Nominal coverage: 0.85, 0.9 or 0.95';
+COMMENT ON COLUMN scorecard.record IS 'live or backtest';
+COMMENT ON COLUMN scorecard.sessions IS 'Forecasts scored';
+COMMENT ON COLUMN scorecard.coverage IS 'Share of closes inside the interval';
+COMMENT ON COLUMN scorecard.width IS 'Mean width, as a share of the last close';
+COMMENT ON COLUMN scorecard.interval_score IS 'Mean interval score, as a share of the last close; lower is better';
+COMMENT ON COLUMN scorecard.vs_garch IS 'Interval score over that of garch on the same days; below 1 is better';
+COMMENT ON COLUMN scorecard.first_date IS 'First target date';
+COMMENT ON COLUMN scorecard.last_date IS 'Last target date';
