@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from goldcast.commands import imports
 from goldcast.commands.common import HOME_VARIABLE, Home
 from warehouse.errors import GoldcastError
 
@@ -35,6 +36,9 @@ def _before_any_command(
     """
     if home:
         os.environ[HOME_VARIABLE] = str(home)
+
+
+app.add_typer(imports.app, name="import")
 
 
 def main() -> None:

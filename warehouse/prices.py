@@ -67,6 +67,12 @@ def newest_dates(db: Connection, source: str | None = None) -> dict[str, dt.date
     return dict(db.execute(query, [source]).fetchall())
 
 
+def stored_closes(db: Connection, series: str) -> pd.Series:
+    """A series' current closes by date, oldest first."""
+    rows = db.execute("SELECT date, close FROM prices WHERE series = ? ORDER BY 1", [series]).df()
+    return rows.set_index("date")["close"]
+
+
 def _describe(db: Connection, series: Series) -> None:
     db.execute("DELETE FROM stored.series WHERE id = ?", [series.id])
     db.execute(

@@ -1,0 +1,93 @@
+"""Parsed rows become a clean series: one bar a day, oldest first, oddities reported."""
+
+import numpy as np
+import pandas as pd
+
+from ingest.files.grid import FileError, Hints, Remarks
+
+FIELDS = ("open", "high", "low", "close")
+_RHYTHMS = ((4, "daily"), (10, "weekly"), (45, "monthly"), (120, "quarterly"))
+
+
+def clean_bars(
+    days: np.ndarray,
+    values: dict[str, np.ndarray],
+    lines: np.ndarray,
+    hints: Hints,
+    remarks: Remarks,
+) -> pd.DataFrame:
+    """Columns `date`, `open`, `high`, `low`, `close` and `line`."""
+    priced = ~np.isnan(values["close"])
+    remarks.skip("no price", *lines[~priced].tolist())
+    if hints.zero_is_missing:
+        remarks.skip("zero for no price", *lines[values["close"] == 0].tolist())
+        priced &= values["close"] != 0
+    if not priced.any():
+        raise FileError("the price column has no values")
+    order = np.flatnonzero(priced)
+    order = order[np.argsort(days[order], kind="stable")]
+    order = _without_repeats(order, days, values["close"], lines, remarks)
+    bars = {f: values[f][order] if f in values else np.full(len(order), np.nan) for f in FIELDS}
+    _drop_impossible_ranges(bars, lines[order], remarks)
+    _note_jumps(bars["close"], lines[order], remarks)
+    dates = days[order].astype("datetime64[s]")
+    return pd.DataFrame({"date": dates, **bars, "line": lines[order]}, copy=False)
+
+
+def frequency(days: np.ndarray) -> str:
+    """How far apart the rows mostly are. Fewer than three show no rhythm and count as daily."""
+    gaps = np.diff(np.unique(days.astype("datetime64[D]"))).astype(int)
+    typical = np.median(gaps) if len(gaps) > 1 else 1
+    return next((name for longest, name in _RHYTHMS if typical <= longest), "yearly")
+
+
+def _without_repeats(
+    order: np.ndarray, days: np.ndarray, close: np.ndarray, lines: np.ndarray, remarks: Remarks
+) -> np.ndarray:
+    repeated = days[order[1:]] == days[order[:-1]]
+    earlier, later = order[:-1][repeated], order[1:][repeated]
+    clashes = np.flatnonzero(close[earlier] != close[later])
+    if len(clashes):
+        one, other = earlier[clashes[0]], later[clashes[0]]
+        advice = "export daily bars" if len(clashes) > len(order) / 2 else "delete the wrong row"
+        raise FileError(
+            f"{days[other]} has the price {close[other]:.10g} here and {close[one]:.10g} on line "
+            f"{lines[one]}; a series takes one price a day, so {advice}",
+            int(lines[other]),
+        )
+    remarks.skip("repeat of another row", *lines[later].tolist())
+    return order[np.concatenate([[True], ~repeated])]
+
+
+def _drop_impossible_ranges(
+    bars: dict[str, np.ndarray], lines: np.ndarray, remarks: Remarks
+) -> None:
+    close, high, low = bars["close"], bars["high"], bars["low"]
+    untraded = (high == 0) & (low == 0) & (close != 0)
+    # A settlement may lie outside the day's range, but on most days only an adjusted price does.
+    foreign = ((close > high) | (close < low)) & ~untraded
+    if len(close) >= 10 and foreign.mean() > 0.5:
+        remarks.notes.append("open, high and low left out: most closes lie outside their range")
+        unusable = np.ones(len(close), dtype=bool)
+    else:
+        unusable = untraded | (high < low)
+        if unusable.any():
+            remarks.notes.append(
+                f"open, high and low left out of {unusable.sum():,} rows where they are zero or "
+                f"high is below low (first on line {lines[unusable].min()})"
+            )
+    for name in FIELDS[:3]:
+        bars[name][unusable] = np.nan
+
+
+def _note_jumps(close: np.ndarray, lines: np.ndarray, remarks: Remarks) -> None:
+    """Point out a slipped decimal mark, in a series that otherwise moves like a price."""
+    before, after = np.abs(close[:-1]), np.abs(close[1:])
+    larger, smaller = np.maximum(before, after), np.minimum(before, after)
+    jumps = np.flatnonzero(larger > 8 * smaller)
+    if len(jumps) and (larger > 1.3 * smaller).sum() <= len(jumps) + len(close) / 100:
+        at = jumps[0]
+        remarks.notes.append(
+            f"check line {lines[at + 1]}: the price goes from {close[at]:.10g} to "
+            f"{close[at + 1]:.10g}, and is kept as written"
+        )

@@ -1,0 +1,151 @@
+"""Importing files: all are read and checked first, then stored in one transaction."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from ingest.files.bars import FIELDS, frequency
+from ingest.files.grid import FileError, Hints
+from ingest.files.news import read_news
+from ingest.files.prices import PriceFile, read_prices
+from ingest.files.summary import Summary, describe_news, describe_prices
+from warehouse.catalogue import BUILT_IN, IMPORT, Series
+from warehouse.errors import GoldcastError
+from warehouse.ledger import Run
+from warehouse.news import store_articles
+from warehouse.prices import store_prices, stored_closes
+from warehouse.store import Warehouse
+
+# In every other built-in series a zero is an export's way of saying that there is no value.
+_ZERO_IS_REAL = ("gprd", "pandemic_emv", "covid_deaths", "fed_funds", "wti")
+_ANOTHER_PRICE = 0.005  # two feeds of one series differ by less than this
+
+
+def import_prices(
+    warehouse: Warehouse,
+    paths: Sequence[Path],
+    hints: Hints,
+    *,
+    series_id: str | None = None,
+    dry_run: bool = False,
+) -> Summary:
+    run, summary = Run("import"), Summary()
+    files: dict[str, dict[Path, PriceFile]] = defaultdict(dict)
+    for path in paths:
+        series = warehouse.catalogue[_series_id(path, series_id)]
+        zero_is_missing = series.id in BUILT_IN and not series.id.startswith(_ZERO_IS_REAL)
+        with _blaming(path):
+            file = read_prices(path, replace(hints, zero_is_missing=zero_is_missing))
+            _drop_unfinished(file, series, run.started_at)
+            if warehouse.file.exists():
+                _compare_with_stored(file, series, warehouse)
+        files[series.id][path] = file
+        summary.files.append(describe_prices(path, series.id, file))
+    merged = {id_: _merge(id_, parts) for id_, parts in files.items()}
+    if dry_run:
+        return summary
+    with warehouse.write() as db:
+        for id_, bars in merged.items():
+            series = warehouse.catalogue[id_]
+            stored = store_prices(
+                db, warehouse.timetable, series, bars, source=IMPORT, fetched_at=run.started_at
+            )
+            summary.new += stored.new
+            summary.revised += len(stored.revised)
+            summary.unchanged += stored.unchanged
+            run.record(db, f"import:{id_}", rows=stored.new + len(stored.revised))
+    return summary
+
+
+def import_news(
+    warehouse: Warehouse, paths: Sequence[Path], hints: Hints, *, dry_run: bool = False
+) -> Summary:
+    run, summary = Run("import"), Summary()
+    articles = []
+    for path in paths:
+        with _blaming(path):
+            file = read_news(path, hints)
+        if ahead := (file.articles["published_at"] > run.started_at).sum():
+            file.remarks.notes.append(f"{ahead:,} are timed after now and stay unknown until then")
+        articles.append(file.articles)
+        summary.files.append(describe_news(path, file))
+    if dry_run:
+        return summary
+    with warehouse.write() as db:
+        together = pd.concat(articles, ignore_index=True)
+        stored = store_articles(db, warehouse.timetable, together, fetched_at=run.started_at)
+        run.record(db, "import:news", rows=stored.new)
+    return replace(summary, new=stored.new, unchanged=stored.unchanged, copies=stored.duplicates)
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except FileError as error:
+        raise GoldcastError(f"{path}: {error}. Nothing was imported.") from None
+
+
+def _series_id(path: Path, chosen: str | None) -> str:
+    stem = Path(path.stem).stem if path.suffix.lower() in (".gz", ".zip") else path.stem
+    id_ = (stem if chosen is None else chosen).strip()
+    if not id_ or not id_.isprintable():
+        raise GoldcastError(f"{id_!r} cannot be a series id; give one with --series.")
+    return id_.lower() if id_.lower() in BUILT_IN else id_
+
+
+def _drop_unfinished(file: PriceFile, series: Series, now: dt.datetime) -> None:
+    """An export made during the day ends in a running price, which is not a close."""
+    bars = file.bars
+    last_closed = now.date() + dt.timedelta(days=1)
+    while series.closes.at(last_closed) > now:
+        last_closed -= dt.timedelta(days=1)
+    finished = int(bars["date"].searchsorted(pd.Timestamp(last_closed), "right"))
+    if not finished:
+        problem = f"{bars['date'].iloc[0].date()} is a session that has not closed yet"
+        raise FileError(problem, int(bars["line"].iloc[0]))
+    file.remarks.skip("session not closed yet", *bars["line"].iloc[finished:].tolist())
+    file.bars = bars.iloc[:finished]
+
+
+def _compare_with_stored(file: PriceFile, series: Series, warehouse: Warehouse) -> None:
+    """An import wins over what is stored, so the wrong file would displace good prices."""
+    with warehouse.read() as db:
+        stored = stored_closes(db, series.id)
+    ours, theirs = file.bars.set_index("date")["close"].align(stored, join="inner")
+    differing = int(((ours - theirs).abs() > _ANOTHER_PRICE * theirs.abs()).sum())
+    if not differing:
+        return
+    rhythm = frequency(file.bars["date"].to_numpy())
+    if differing >= 6 and rhythm != "daily" and frequency(stored.index.to_numpy()) == "daily":
+        raise FileError(
+            f"its {rhythm} prices would replace {differing:,} daily closes of {series.id}; "
+            "give it an id of its own with --series"
+        )
+    file.remarks.notes.append(
+        f"{differing:,} of {len(ours):,} closes differ from the stored ones by more than "
+        f"{_ANOTHER_PRICE:.1%}, and take their place"
+    )
+
+
+def _merge(series_id: str, files: dict[Path, PriceFile]) -> pd.DataFrame:
+    """One series' files as one. They must agree, or a repeated import would flip between them."""
+    if len(files) == 1:
+        return next(iter(files.values())).bars
+    bars = pd.concat([file.bars.assign(path=str(path)) for path, file in files.items()])
+    prices = bars.drop_duplicates(["date", "close"])
+    clashes = prices[prices.duplicated("date", keep=False)].sort_values("date", kind="stable")
+    if len(clashes):
+        one, other = clashes.iloc[0], clashes.iloc[1]
+        raise GoldcastError(
+            f"{other['path']}: line {other['line']}: {series_id} on {other['date'].date()} is "
+            f"{other['close']:.10g} here and {one['close']:.10g} in {one['path']}, line "
+            f"{one['line']}. Import them one after the other, the right one last. "
+            "Nothing was imported."
+        )
+    return bars.groupby("date", as_index=False)[list(FIELDS)].first()

@@ -1,0 +1,174 @@
+"""A price file becomes one series of bars."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from datetime import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ingest.files.bars import clean_bars, frequency
+from ingest.files.columns import Choice, choose_columns, matching
+from ingest.files.date_order import Dates, read_dates
+from ingest.files.dates import is_date
+from ingest.files.grid import Cell, FileError, Hints, Remarks, as_text, cell_at
+from ingest.files.instruments import pick_instrument
+from ingest.files.layout import Table, data_rows, find_table
+from ingest.files.limits import check_rows
+from ingest.files.numbers import MARKS, infer_mark, is_missing, is_number, read_numbers
+from ingest.files.opening import load, read_grids
+from ingest.files.plain import PlainRows, read_plain
+from ingest.files.words import is_european
+
+
+@dataclass
+class PriceFile:
+    bars: pd.DataFrame
+    column: str
+    form: str
+    remarks: Remarks
+
+
+def read_prices(path: Path, hints: Hints) -> PriceFile:
+    data = load(path)
+    if data[:2].isascii() and data[:2] != b"PK":
+        check_rows(data.count(b"\n") if not data.lstrip().startswith((b"[", b"{", b"<")) else 0)
+    plain = read_plain(data) if hints.decimal != "comma" else None
+    if plain and (quick := _from_plain(plain, hints)):
+        return quick
+    remarks = Remarks()
+    return _from_table(_choose_table(data, hints, remarks), hints, remarks)
+
+
+def _from_plain(plain: PlainRows, hints: Hints) -> PriceFile | None:
+    table = _choose_table(plain.head, hints, Remarks())
+    width = plain.numbers.shape[1] + 1
+    regular = (table.header_index, table.start, table.date_index) == (0, 1, 0)
+    if not regular or len(table.grid.rows[0]) != width or is_european(table.headers):
+        return None
+    if len(np.unique(plain.days[:50])) < len(plain.days[:50]):
+        return None  # perhaps several instruments
+    choice = choose_columns(table, hints.column)
+    chosen = {**choice.bar, "close": choice.close}
+    values = {name: plain.numbers[:, column.index - 1] for name, column in chosen.items()}
+    remarks = Remarks()
+    bars = clean_bars(plain.days, values, np.arange(2, len(plain.days) + 2), hints, remarks)
+    return PriceFile(bars, choice.close.name, table.grid.form, remarks)
+
+
+def _choose_table(data: bytes, hints: Hints, remarks: Remarks) -> Table:
+    grids = read_grids(data, hints)
+    tables = [table for table in map(find_table, grids) if table]
+    if not tables:
+        firsts = (line for g in grids for line, r in zip(g.lines[1:], g.rows[1:], strict=True) if r)
+        raise FileError("found no rows with a date and a number", next(firsts, None))
+    candidates, reason = tables, ""
+    if hints.column and len(tables) > 1:
+        candidates = [t for t in tables if matching(hints.column, t.columns)] or tables
+        reason = "has that column"
+    if len(candidates) > 1:
+        candidates = [table for table in candidates if _is_daily(table, hints)] or candidates
+        reason = "is daily"
+    if len(candidates) > 1:
+        sheets = ", ".join(repr(table.grid.sheet) for table in candidates)
+        raise FileError(f"several sheets hold prices; add --sheet with one of: {sheets}")
+    if len(tables) > 1:
+        remarks.notes.append(f"of {len(tables)} sheets only this one {reason} (--sheet overrides)")
+    return candidates[0]
+
+
+def _is_daily(table: Table, hints: Hints) -> bool:
+    cells = [cell_at(row, table.date_index) for row in table.grid.rows[table.start :][:100]]
+    cells = [cell for cell in cells if is_date(cell, bare_numbers=True)]
+    try:
+        days = read_dates(cells, [0] * len(cells), table.headers, hints.date_order).days
+    except FileError:
+        return True  # it stays a candidate, so that the user is asked
+    return frequency(np.array(days, dtype="datetime64[D]")) == "daily"
+
+
+def _from_table(table: Table, hints: Hints, remarks: Remarks) -> PriceFile:
+    table, wanted = pick_instrument(table, hints.column, remarks)
+    choice = choose_columns(table, wanted)
+    table = _with_own_dates(table, choice)
+    rows, lines = data_rows(table, choice.close.index, remarks)
+    _check_widths(table, choice, rows, lines)
+    cells = [cell_at(row, table.date_index) for row in rows]
+    dates = read_dates(cells, lines, table.headers, hints.date_order)
+    remarks.notes += filter(None, [choice.note, *dates.notes])
+    days = _session_days(dates, remarks)
+
+    mark = (
+        MARKS[hints.decimal]
+        if hints.decimal
+        else _decimal_mark(table, choice, rows, lines, remarks)
+    )
+    values = {
+        name: np.array(read_numbers([cell_at(r, c.index) for r in rows], lines, mark, c.name))
+        for name, c in {"close": choice.close, **choice.bar}.items()
+    }
+    bars = clean_bars(days, values, np.array(lines), hints, remarks)
+    form = table.grid.form + (", decimal comma" if mark == "," else "")
+    return PriceFile(bars, choice.close.name, form, remarks)
+
+
+def _with_own_dates(table: Table, choice: Choice) -> Table:
+    """Where series stand side by side, each has its own dates to its left."""
+    sample = table.sample()
+    for index in range(choice.close.index - 1, table.date_index + 1, -1):
+        cells = [cell for row in sample if (cell := cell_at(row, index)) != ""]
+        after_prices = any(
+            is_number(c) for r in sample[:5] for c in r[table.date_index + 1 : index]
+        )
+        if after_prices and cells and all(map(is_date, cells)) and len(set(cells)) > len(cells) / 3:
+            end = max([choice.close.index, *(column.index for column in choice.bar.values())]) + 1
+            rows = [row if any(c != "" for c in row[index:end]) else [] for row in table.grid.rows]
+            return replace(table, date_index=index, grid=replace(table.grid, rows=rows))
+    return table
+
+
+def _check_widths(table: Table, choice: Choice, rows: list[list[Cell]], lines: list[int]) -> None:
+    """A field too many or too few shifts the rest, and the wrong number would be the price."""
+    if not table.grid.delimiter:
+        return
+    usual = Counter(map(len, rows)).most_common(1)[0][0]
+    named = max((c.index + 1 for c in table.columns if c.labels), default=usual)
+    if table.header_index is not None and named <= choice.close.index:
+        named = choice.close.index + 1
+    filled = [i for i in range(usual) if sum(is_number(cell_at(r, i)) for r in rows[:20]) > 1]
+    needed = max([choice.close.index, *filled]) + 1
+    for row, line in zip(rows, lines, strict=True):
+        if len(row) < needed and not all(map(is_missing, row[table.date_index + 1 :] or ["x"])):
+            raise FileError(f"expected {max(usual, needed)} fields but found {len(row)}", line)
+        if len(row) > named and any(
+            is_number(c) or len(row) > usual for c in row[named:] if c != ""
+        ):
+            advice = "; a number with a comma in it needs quotes" * (table.grid.delimiter == ",")
+            raise FileError(f"expected {named} fields but found {len(row)}{advice}", line)
+
+
+def _decimal_mark(
+    table: Table, choice: Choice, rows: list[list[Cell]], lines: list[int], remarks: Remarks
+) -> str:
+    cells = [cell_at(row, choice.close.index) for row in rows]
+    others = (c for row in rows[:200] for i, c in enumerate(row) if i != table.date_index)
+    # A volume such as 3,67M shows the mark too.
+    others = (as_text(c).rstrip("KMB万亿") for c in others if isinstance(c, str))
+    mark, note = infer_mark(cells, others, lines, table.grid.delimiter, is_european(table.headers))
+    remarks.notes += filter(None, [note])
+    return mark
+
+
+def _session_days(dates: Dates, remarks: Remarks) -> np.ndarray:
+    """A bar's day is the one written, unless it is stamped on the eve of its session."""
+    days = np.array([day.toordinal() for day in dates.days]) + np.datetime64("0000-12-31")
+    zoned = [s.clock for s in dates.spellings if s.clock and s.zone]
+    if len(zoned) < len(days) or set(zoned) == {time()}:
+        return days
+    evening = np.array([clock >= time(12) for clock in zoned])
+    if (evening & ~np.is_busday(days)).any() and np.is_busday(days + evening).all():
+        remarks.notes.append("rows stamped from Sunday to Thursday evening dated the next day")
+        return days + evening
+    remarks.notes.append("each row dated by its own stamp, with the time of day dropped")
+    return days

@@ -1,0 +1,64 @@
+"""What an import tells the user: what it read, how, and what it left out."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ingest.files.bars import FIELDS, frequency
+from ingest.files.grid import Remarks
+from ingest.files.news import NewsFile
+from ingest.files.prices import PriceFile
+
+_LINES_SHOWN = 3
+
+
+@dataclass
+class Summary:
+    files: list[str] = field(default_factory=list)
+    new: int = 0
+    revised: int = 0
+    unchanged: int = 0
+    copies: int = 0  # new articles that repeat another wire's story
+
+    def text(self, *, dry_run: bool) -> str:
+        counts = [f"{self.new:,} new"]
+        counts += [f"{self.revised:,} revised"] * bool(self.revised)
+        counts += [f"{self.unchanged:,} already stored"] * bool(self.unchanged)
+        counts += [f"{self.copies:,} marked as copies of another story"] * bool(self.copies)
+        ending = "Dry run: nothing was stored." if dry_run else f"Imported: {', '.join(counts)}."
+        return "\n".join([*self.files, ending])
+
+
+def describe_prices(path: Path, series_id: str, file: PriceFile) -> str:
+    bars = file.bars
+    dates, rhythm = bars["date"], frequency(bars["date"].to_numpy())
+    extras = ", ".join(name for name in FIELDS[:3] if bars[name].notna().any())
+    facts = [
+        ("read", f"{file.form}; column {file.column!r}" + (f" with {extras}" if extras else "")),
+        (
+            "rows",
+            f"{len(bars)} {rhythm}, {dates.iloc[0].date()} to {dates.iloc[-1].date()}, "
+            f"last close {bars['close'].iloc[-1]:.10g}",
+        ),
+    ]
+    if rhythm != "daily":
+        facts.append(("note", "a series that is not daily cannot be a target"))
+    return _block(f"{path} -> {series_id}", facts, file.remarks)
+
+
+def describe_news(path: Path, file: NewsFile) -> str:
+    times = file.articles["published_at"]
+    span = f"{times.min():%Y-%m-%d %H:%M} to {times.max():%Y-%m-%d %H:%M} UTC"
+    facts = [
+        ("read", f"{file.form}; columns {', '.join(map(repr, file.columns))}"),
+        ("rows", f"{len(times)} articles, {span}"),
+    ]
+    return _block(str(path), facts, file.remarks)
+
+
+def _block(heading: str, facts: list[tuple[str, str]], remarks: Remarks) -> str:
+    facts = facts + [("note", note) for note in remarks.notes]
+    for reason, lines in remarks.skipped.items():
+        shown = ", ".join(map(str, sorted(lines)[:_LINES_SHOWN]))
+        where = f"line{'s' * (len(lines) > 1)} {shown}{', ...' * (len(lines) > _LINES_SHOWN)}"
+        facts.append(("skipped", f"{len(lines)}: {reason} ({where})"))
+    return "\n".join([heading, *(f"  {label:<8}{text}" for label, text in facts)])

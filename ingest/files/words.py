@@ -1,0 +1,164 @@
+"""What column headers mean, in the languages our users' files come in. Model-written lists."""
+
+import re
+import unicodedata
+from enum import Enum
+from functools import lru_cache
+
+
+class Role(Enum):
+    """Listed in order of precedence: "Previous Close" is OTHER, "Closing Price" is CLOSE."""
+
+    VOLUME = "volume"
+    OTHER = "other"
+    ADJUSTED = "adjusted"
+    OPEN = "open"
+    HIGH = "high"
+    LOW = "low"
+    CLOSE = "close"
+    SETTLE = "settle"
+    PRICE = "price"
+    DATE = "date"
+
+
+# Words are separated by spaces; an underscore joins a phrase.
+_ENGLISH = {
+    Role.VOLUME: "volume vol tickvol turnover amount amt open_interest open_int openint oi trades",
+    Role.OTHER: "change chg pct percent return returns spread previous prev pre preclose dividends "
+    "dividend splits split gains market_cap vwap count weekday week year month quarter",
+    Role.ADJUSTED: "adj adjusted adjclose",
+    Role.OPEN: "open opening",
+    Role.HIGH: "high highest max maximum",
+    Role.LOW: "low lowest min minimum",
+    Role.CLOSE: "close closing closeprice last latest",
+    Role.SETTLE: "settle settlement",
+    Role.PRICE: "price prices value rate nav fix fixing bid ask mid spot",
+    Role.DATE: "date dates day time datetime timestamp period dt tradedate dtyyyymmdd data",
+}
+_EUROPEAN = {
+    Role.VOLUME: "volumen volumi volym wolumen wol umsatz stück hac hacim объём объем objem",
+    Role.OTHER: "var variación variation variazione variação veränderung änderung zmiana fark изм "
+    "изменение anterior veille précédent precedente vortag verschil",
+    Role.ADJUSTED: "ajustado ajusté bereinigt aggiustata",
+    Role.OPEN: "apertura abertura ouverture ouv eröffnung eröffn eröffnungskurs erster "
+    "openingskoers otwarcie öppen öppning åbning åpning avaus açılış откр открытие otevření",
+    Role.HIGH: "máximo máxima massimo haut hoch höchst höchstkurs tageshoch hoog hoogste "
+    "najwyższy högst högsta høj høy ylin yüksek макс максимум υψηλό",
+    Role.LOW: "mínimo mínima bas tief tiefst tiefstkurs tagestief laag laagste najniższy lägst "
+    "lägsta lav alin düşük мин минимум χαμηλό",
+    Role.CLOSE: "último cierre fechamento fecho chiusura dernier clôture fermeture schluss "
+    "schlusskurs schlusspreis zuletzt letzter laatste slot slotkoers zamknięcie ostatnio senaste "
+    "stängning slutkurs sidste siste sluttkurs viimeisin päätös şimdi kapanış закрытие закр "
+    "závěr poslední záró τελευταία κλείσιμο",
+    Role.PRICE: "precio preço prezzo prix preis goldpreis prijs pris hinta cena fiyat kurs koers "
+    "cours cotización cotação quotazione valor valore valeur wert waarde цена курс ціна ár τιμή",
+    Role.DATE: "fecha datum dato dia jour tag giorno zeit tarih päivämäärä pvm дата ημερομηνία",
+}
+_ASIAN = {
+    Role.VOLUME: "成交 交易量 持仓 总手 金额 交收 未平仓 出来高 거래량",
+    Role.OTHER: "涨跌 涨幅 跌幅 升跌 振幅 换手 变化 变动 前收 昨收 前结 昨结 市值 市盈 市净 序号 "
+    "编号 代码 均价 星期 年份 前日比 변동",
+    Role.ADJUSTED: "调整后 经调整 調整後終値",
+    Role.OPEN: "开盘 开市 今开 开 始値 시가",
+    Role.HIGH: "最高 高 高値 고가",
+    Role.LOW: "最低 低 安値 저가",
+    Role.CLOSE: "收盘 收市 今收 最新 收 終値 종가",
+    Role.SETTLE: "结算",
+    Role.PRICE: "价格 金价 现货价 基准价 定盘价 中间价 报价 牌价 净值 数值 价 価格",
+    Role.DATE: "日期 时间 交易日 年月日 月份 指标名称 日付 날짜 일자",
+}
+_SUMMARY = (
+    "total totals subtotal sum average avg mean median high low highest lowest max min maximum "
+    "minimum count rows records difference change std stdev source summe gesamt mittelwert "
+    "durchschnitt moyenne somme promedio media suma soma totale totaal gemiddelde razem итого "
+    "合计 总计 小计 总和 平均 均值 最高 最低 最大 最小 汇总 统计 记录 来源"
+)
+_DETAIL = (
+    "id code ticker symbol unit units multiplier frequency decimals series name updated "
+    "指标 代码 单位 频率 时间 编号"
+)
+
+_SIMPLIFIED = str.maketrans(
+    "盤開價間時漲額倉總換變動號編碼結調後經數報準現貨淨標稱單頻計統記錄來題內發佈體連鏈網聞國匯彙",
+    "盘开价间时涨额仓总换变动号编码结调后经数报准现货净标称单频计统记录来题内发布体连链网闻国汇汇",
+)
+_UNMARKED = str.maketrans("ıłø", "ilo")  # letters that Unicode does not split from their mark
+
+
+@lru_cache(maxsize=4096)
+def fold(text: str) -> str:
+    """Lower case with no accents, full-width forms or Traditional header characters."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return unicodedata.normalize("NFC", bare).translate(_SIMPLIFIED).translate(_UNMARKED)
+
+
+def phrase(text: str) -> str:
+    """A header as folded words between single spaces: `<AdjClose>` becomes `adj close`."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    return " ".join(re.findall(r"[a-z0-9]+|[^\W_a-z0-9]+", fold(spaced)))
+
+
+def _pattern(*lists: str) -> re.Pattern[str]:
+    """Match whole words, or anywhere in scripts that put no spaces between words."""
+    words = sorted({phrase(word) for text in lists for word in text.split()}, key=len, reverse=True)
+    unspaced = [f"{w}价?" for w in words if len(w) > 1 and w[0] >= "\u3000"]
+    return re.compile("|".join([*unspaced, rf"\b(?:{'|'.join(words)})\b"]))
+
+
+_ROLES = {
+    role: _pattern(*(words.get(role, "") for words in (_ENGLISH, _EUROPEAN, _ASIAN)))
+    for role in Role
+}
+_EUROPEAN_WORD = _pattern(*_EUROPEAN.values())
+_SUMMARY_WORD = _pattern(_SUMMARY)
+_DETAIL_WORD = _pattern(_DETAIL)
+
+
+def role_of(header: str) -> Role | None:
+    words = phrase(header)
+    if words in ("index", "id", "no", "row", "unnamed 0") or header == "#":
+        return Role.OTHER
+    role = next((role for role, pattern in _ROLES.items() if pattern.search(words)), None)
+    return Role.OTHER if "%" in fold(header) and role is not Role.VOLUME else role
+
+
+def names_date(header: str) -> bool:
+    words = phrase(header)
+    return bool(_ROLES[Role.DATE].search(words)) or words in ("year", "month", "年", "年份")
+
+
+def instrument(header: str) -> str:
+    """What a header says beyond its role and unit: `Close_GC=F (USD)` gives `gc f`."""
+    words = phrase(re.sub(r"[(（\[].*?[)）\]]", " ", header) if "'" not in header else header)
+    for pattern in _ROLES.values():
+        words = pattern.sub(" ", words)
+    return " ".join(word for word in words.split() if word not in ("px", "plus", "de", "di"))
+
+
+def is_european(headers: list[str]) -> bool:
+    """Whether the headers are in a language that writes the day first. English is not one."""
+    found = {word for header in headers for word in _EUROPEAN_WORD.findall(phrase(header))}
+    return bool(found - {"var", "variation", "tag", "slot", "ar", "dia", "bas"})
+
+
+def is_summary(label: str) -> bool:
+    return bool(_SUMMARY_WORD.search(phrase(label)))
+
+
+def is_detail(label: str) -> bool:
+    """Whether a row so labelled describes the columns, as `Unit` or `指标ID` does."""
+    return bool(_DETAIL_WORD.search(phrase(label)))
+
+
+def known_foreign_words(text: str) -> int:
+    """How many header words that need more than ASCII are in `text`: a test of a decoding."""
+    return sum(word in text.casefold() for word in _FOREIGN)
+
+
+_FOREIGN = {
+    word
+    for text in (*_EUROPEAN.values(), *_ASIAN.values(), "收盤 開盤 時間 價格 标题 標題")
+    for word in text.split()
+    if not word.isascii() and len(word) > (1 if word[0] >= "\u3000" else 3)
+}
