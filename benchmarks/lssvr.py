@@ -1,0 +1,50 @@
+"""One GA generation of LSSVR fits against a loop over scikit-learn's KernelRidge.
+
+python benchmarks/lssvr.py
+
+Both fit 100 distinct candidates on 20 rows of 5 inputs and predict 20 more. KernelRidge solves
+the same system without the bias row.
+"""
+
+import time
+from timeit import timeit
+
+import numpy as np
+from sklearn.kernel_ridge import KernelRidge
+
+from forecasting.methods.lssvr import fit_lssvr
+
+CANDIDATES, ROWS, INPUTS = 100, 20, 5
+REPEATS = 7
+GOAL = 20
+
+
+def main() -> None:
+    rng = np.random.default_rng(0)
+    train, test = rng.standard_normal((2, ROWS, INPUTS))
+    targets = rng.standard_normal(ROWS)
+    population = rng.uniform(0.001, 1000, (CANDIDATES, 2))
+
+    def at_once() -> None:
+        fit_lssvr(train, targets, population).predict(test)
+
+    def one_by_one() -> None:
+        for gamma, sigma2 in population:
+            peer = KernelRidge(alpha=1 / gamma, kernel="rbf", gamma=0.5 / sigma2)
+            peer.fit(train, targets).predict(test)
+
+    rounds = [
+        [
+            timeit(job, number=number, timer=time.process_time) / number
+            for job, number in ((at_once, 50), (one_by_one, 2))
+        ]
+        for _ in range(REPEATS)
+    ]
+    ours, peer = 1000 * np.min(rounds, axis=0)
+    print(f"{CANDIDATES} candidates, {ROWS} rows, best of {REPEATS}")
+    print(f"KernelRidge loop  {peer:.2f} ms of CPU")
+    print(f"goldcast          {ours:.2f} ms of CPU: {peer / ours:.0f} times (goal {GOAL})")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,60 @@
+"""Least squares support vector regression with an RBF kernel (Yuan, Lee and Chiu 2020).
+
+A candidate is a pair (gamma, sigma squared). Every function takes a population of them and solves
+all their linear systems in one call, which is what makes a genetic search cheap.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from forecasting.optimisers.search import Objective
+
+
+class Lssvr(NamedTuple):
+    """One fitted regression for each candidate."""
+
+    inputs: np.ndarray  # (rows, features)
+    sigma2: np.ndarray  # (candidates,)
+    bias: np.ndarray  # (candidates,)
+    alpha: np.ndarray  # (candidates, rows)
+
+    def predict(self, inputs: np.ndarray) -> np.ndarray:
+        """Equation 5, as (candidates, rows)."""
+        kernels = rbf(inputs, self.inputs, self.sigma2)
+        return (kernels @ self.alpha[:, :, None])[:, :, 0] + self.bias[:, None]
+
+
+def rbf(left: np.ndarray, right: np.ndarray, sigma2: np.ndarray) -> np.ndarray:
+    """exp(-|x - y|^2 / (2 sigma^2)), as (candidates, left rows, right rows)."""
+    exponents = cdist(left, right, "sqeuclidean") * (-0.5 / sigma2[:, None, None])
+    # The floor is far below rounding error, and keeps slow subnormal numbers out of the solver.
+    return np.exp(np.maximum(exponents, -100, out=exponents), out=exponents)
+
+
+def fit_lssvr(inputs: np.ndarray, targets: np.ndarray, candidates: np.ndarray) -> Lssvr:
+    """Solve the KKT system of equation 4 for each row of `candidates`."""
+    gamma, sigma2 = np.atleast_2d(candidates).T
+    rows = np.arange(1, len(targets) + 1)
+    systems = np.ones((len(gamma), len(rows) + 1, len(rows) + 1))
+    systems[:, 0, 0] = 0
+    systems[:, 1:, 1:] = rbf(inputs, inputs, sigma2)
+    systems[:, rows, rows] += 1 / gamma[:, None]
+    solutions = np.linalg.solve(systems, np.concatenate([[0], targets]))
+    return Lssvr(inputs, sigma2, solutions[:, 0], solutions[:, 1:])
+
+
+def mape_fitness(
+    inputs: np.ndarray,
+    targets: np.ndarray,
+    scored_inputs: np.ndarray,
+    scored_prices: np.ndarray,
+) -> Objective:
+    """Equation 6 for regressions of the price level, fitted on some rows and scored on others."""
+
+    def fitness(candidates: np.ndarray) -> np.ndarray:
+        predicted = fit_lssvr(inputs, targets, candidates).predict(scored_inputs)
+        return 100 * np.abs(predicted / scored_prices - 1).mean(axis=1)
+
+    return fitness

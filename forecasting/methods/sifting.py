@@ -1,0 +1,168 @@
+"""Empirical mode decomposition's inner loop (Huang et al. 1998), compiled.
+
+Everything here is a scalar loop over preallocated arrays. Array expressions would multiply
+Numba's compile time, which every new installation pays once.
+"""
+
+import numpy as np
+from numba import njit
+
+MIRRORED = 2  # extrema of each kind reflected beyond each end
+MEAN_ENERGY = 0.2  # a mode is settled once a sifting removes less than this share of its energy
+MAXIMA, MINIMA = 0, 1
+BLOCK = 4  # envelope samples computed at once
+
+compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc"})
+
+
+@compiled
+def sift_rows(rows: np.ndarray, max_siftings: int) -> None:
+    """Replace each row by its fastest mode, or by zeros if it has fewer than three extrema."""
+    size = rows.shape[1]
+    turns = np.empty((2, size), np.int64)
+    counts = np.empty((2,), np.int64)
+    work = np.empty((5, size + 2 * MIRRORED))
+    envelopes = np.empty((2, size + BLOCK))
+    for row in range(rows.shape[0]):
+        signal = rows[row]
+        _find_turns(signal, turns, counts)
+        for _ in range(max_siftings):
+            if counts[MAXIMA] + counts[MINIMA] < 3:
+                for i in range(size):
+                    signal[i] = 0.0
+                break
+            straddles_zero = True
+            for kind in range(2):
+                knots = _place_knots(signal, turns, counts, kind, work)
+                for knot in range(knots):
+                    straddles_zero &= work[1, knot] * (1 - 2 * kind) >= 0
+                _spline(work, knots, envelopes[kind])
+            energy = removed = 0.0
+            for i in range(size):
+                mean = (envelopes[MAXIMA, i] + envelopes[MINIMA, i]) / 2
+                energy += signal[i] * signal[i]
+                removed += mean * mean
+                signal[i] -= mean
+            surplus = _find_turns(signal, turns, counts) - counts[MAXIMA] - counts[MINIMA]
+            if straddles_zero and -1 <= surplus <= 1 and removed < MEAN_ENERGY * energy:
+                break
+
+
+@compiled
+def _find_turns(signal: np.ndarray, turns: np.ndarray, counts: np.ndarray) -> int:
+    """Fill in the positions and numbers of maxima and minima; return the zero crossings."""
+    crossings = found = moved_at = 0
+    for i in range(len(signal) - 1):
+        crossings += (signal[i] < 0) != (signal[i + 1] < 0)
+    while moved_at < len(signal) - 1 and signal[moved_at + 1] == signal[moved_at]:
+        moved_at += 1
+    rising = moved_at < len(signal) - 1 and signal[moved_at + 1] > signal[moved_at]
+    kind = MAXIMA if rising else MINIMA
+    either = turns[MINIMA]  # the two kinds alternate, so one list is dealt out afterwards
+    for i in range(np.uint64(moved_at), np.uint64(len(signal) - 1)):
+        here, following = signal[i], signal[i + np.uint64(1)]
+        if following != here:
+            # Always written, and kept by counting: a branch on noise would mispredict.
+            either[np.uint64(found)] = (moved_at + np.int64(i)) >> 1  # a plateau's middle
+            found += (following > here) != rising
+            rising, moved_at = following > here, np.int64(i) + 1
+    for turn in range(found):
+        turns[(kind + turn) & 1, turn >> 1] = either[turn]
+    counts[kind], counts[1 - kind] = (found + 1) >> 1, found >> 1
+    return crossings
+
+
+@compiled
+def _place_knots(
+    signal: np.ndarray, turns: np.ndarray, counts: np.ndarray, kind: int, work: np.ndarray
+) -> int:
+    """Write one envelope's knot times and values to `work[0]` and `work[1]`; return how many.
+
+    Ends follow Rilling, Flandrin and Goncalves (2003). The mirror stands at the outermost
+    extremum, unless the end sample lies beyond the next one, and so counts as an extremum itself,
+    or the reflections would not reach the end. Then it stands at the end.
+    """
+    knots = 0
+    for right in range(2):
+        end, inward = right * (len(signal) - 1), 1 - 2 * right
+        edge_max = turns[MAXIMA, right * (counts[MAXIMA] - 1)]
+        edge_min = turns[MINIMA, right * (counts[MINIMA] - 1)]
+        outer_kind = MAXIMA if (edge_min - edge_max) * inward > 0 else MINIMA
+        outer, inner = (edge_max, edge_min) if outer_kind == MAXIMA else (edge_min, edge_max)
+        end_is_turn = (signal[end] - signal[inner]) * (1 - 2 * outer_kind) <= 0
+        mirror = end if end_is_turn else outer
+        for other in range(2):
+            deepest = MIRRORED if other == outer_kind else MIRRORED - 1
+            deepest = deepest if deepest < counts[other] else counts[other] - 1
+            source = turns[other, right * (counts[other] - 1) + inward * deepest]
+            if (2 * outer - source - end) * inward > 0:
+                mirror = end
+        # Depth 0 is this kind's outermost extremum, and depth -1 the end sample.
+        nearest = 0
+        if end_is_turn and kind != outer_kind:
+            nearest = -1
+        elif mirror == outer and kind == outer_kind:
+            nearest = 1
+        beyond = nearest + MIRRORED if nearest + MIRRORED < counts[kind] else counts[kind]
+        for step in range(beyond - nearest):
+            depth = nearest + step if right else beyond - 1 - step
+            source = turns[kind, right * (counts[kind] - 1) + inward * depth] if depth >= 0 else end
+            work[0, knots], work[1, knots] = 2 * mirror - source, signal[source]
+            knots += 1
+        if not right:
+            for turn in range(counts[kind]):
+                work[0, knots], work[1, knots] = turns[kind, turn], signal[turns[kind, turn]]
+                knots += 1
+    return knots
+
+
+@compiled
+def _spline(work: np.ndarray, knots: int, envelope: np.ndarray) -> None:
+    """Sample the not-a-knot cubic spline through the knots (the natural one, if only three)."""
+    times, values, chords, upper, slopes = work[0], work[1], work[2], work[3], work[4]
+    size, last = len(envelope) - BLOCK, knots - 1
+    for i in range(last):
+        chords[i] = (values[i + 1] - values[i]) / (times[i + 1] - times[i])
+
+    # The slopes at the knots solve a tridiagonal system: eliminate forwards, substitute back.
+    upper[0], slopes[0] = 0.5, 1.5 * chords[0]
+    if knots > 3:
+        near, far = times[1] - times[0], times[2] - times[1]
+        upper[0] = (near + far) / far
+        slopes[0] = (3 * near + 2 * far) * chords[0] + near * near / far * chords[1]
+        slopes[0] /= near + far
+    factor, slope = upper[0], slopes[0]
+    for i in range(last - 1):
+        before, after = times[i + 1] - times[i], times[i + 2] - times[i + 1]
+        pivot = 1 / (2 * (before + after) - after * factor)
+        factor = before * pivot
+        slope = (3 * (after * chords[i] + before * chords[i + 1]) - after * slope) * pivot
+        upper[i + 1], slopes[i + 1] = factor, slope
+    lower, known = 0.5, 1.5 * chords[last - 1]
+    if knots > 3:
+        near, far = times[last] - times[last - 1], times[last - 1] - times[last - 2]
+        lower = (near + far) / far
+        known = (3 * near + 2 * far) * chords[last - 1] + near * near / far * chords[last - 2]
+        known /= near + far
+    slopes[last] = slope = (known - lower * slope) / (1 - lower * factor)
+    for i in range(last - 1, -1, -1):
+        slopes[i] = slope = slopes[i] - upper[i] * slope
+
+    cubes, squares = upper, chords  # both are free now
+    for i in range(last):
+        per_width = 1 / (times[i + 1] - times[i])
+        bend = (slopes[i] + slopes[i + 1] - 2 * chords[i]) * per_width
+        squares[i], cubes[i] = (chords[i] - slopes[i]) * per_width - bend, bend * per_width
+
+    start = 0
+    for i in range(last):
+        stop = int(times[i + 1]) if i < last - 1 and times[i + 1] < size else size
+        origin, value, slope, square, cube = times[i], values[i], slopes[i], squares[i], cubes[i]
+        # Whole blocks vectorise. What spills past `stop` is overwritten by the next piece.
+        while start < stop:
+            offset = start - origin
+            for j in range(BLOCK):
+                x = offset + j
+                envelope[np.uint64(start + j)] = value + x * (slope + x * (square + x * cube))
+            start += BLOCK
+        start = stop if stop > 0 else 0
