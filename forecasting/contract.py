@@ -28,6 +28,7 @@ class Forecast:
     quantiles: dict[int, np.ndarray]  # by horizon: log returns from the last close, at QUANTILES
     used: tuple[str, ...] = ()  # which of the model's `inputs` went into it
     drivers: tuple[Driver, ...] = ()
+    bridged: bool = False  # it allows for `Origin.unseen_sessions`, so the walk need not widen it
 
 
 class Model(ABC):

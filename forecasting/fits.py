@@ -23,13 +23,8 @@ def stored_fit(folder: Path, name: str, model: Model, origin: Origin) -> Fit:
     """The model's fit at this origin: from `folder`, or made afresh if missing or damaged."""
     folder = folder / name / hashlib.sha256(origin.target.id.encode()).hexdigest()[:12]
     path = folder / f"{origin.session}-{fingerprint(model, origin)}.npz"
-    try:
-        with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-            return dict(arrays)
-    except FileNotFoundError:
-        pass
-    except (OSError, ValueError, EOFError, NotImplementedError, zipfile.BadZipFile, zlib.error):
-        log.warning("The stored fit of %s is damaged; fitting it again.", name)
+    if stored := load_arrays(path):
+        return stored
     fit = {key: np.asarray(value) for key, value in model.fit(origin).items()}
     if fit:
         try:
@@ -49,9 +44,25 @@ def fingerprint(model: Model, origin: Origin) -> str:
     return digest.hexdigest()[:20]
 
 
-def _save(path: Path, fit: Fit) -> None:
+def load_arrays(path: Path) -> dict[str, np.ndarray]:
+    """Empty if the file is missing or damaged."""
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+            return dict(arrays)
+    except FileNotFoundError:
+        pass
+    except (OSError, ValueError, EOFError, NotImplementedError, zipfile.BadZipFile, zlib.error):
+        log.warning("%s is damaged; making it again.", path)
+    return {}
+
+
+def save_arrays(path: Path, arrays: dict[str, np.ndarray]) -> None:
     with replacing(path) as draft, draft.open("wb") as file:
-        np.savez(file, allow_pickle=False, **fit)
+        np.savez(file, allow_pickle=False, **arrays)
+
+
+def _save(path: Path, fit: Fit) -> None:
+    save_arrays(path, fit)
     for old in sorted(path.parent.glob("*.npz"), key=lambda other: other.stat().st_mtime)[:-KEPT]:
         old.unlink(missing_ok=True)
 

@@ -38,6 +38,15 @@ class Origin:
         days = np.append(self.bars.index.to_numpy(), np.datetime64(self.session, "us"))
         return pd.DatetimeIndex(days, name="date")
 
+    @cached_property
+    def unseen_sessions(self) -> int:
+        """Sessions before the one forecast whose close is not yet due; each adds distance."""
+        target, last = self.target, self.bars.index[-1].date()
+        count, day = 0, target.calendar.shift(self.session, -1)
+        while day > last and target.known.at(day) > self.issued_at:
+            count, day = count + 1, target.calendar.shift(day, -1)
+        return count
+
     def target_date(self, horizon: int) -> dt.date:
         return (
             self.session if horizon == 1 else self.target.calendar.shift(self.session, horizon - 1)

@@ -104,7 +104,7 @@ class Walk:
 
 
 def _bands(forecast: Forecast, origin: Origin) -> tuple[Band, ...]:
-    bands, unseen = [], _unseen_sessions(origin)
+    bands, unseen = [], 0 if forecast.bridged else origin.unseen_sessions
     for horizon, quantiles in sorted(forecast.quantiles.items()):
         returns = np.sort(np.asarray(quantiles, float))  # so that intervals never cross
         if unseen:
@@ -120,12 +120,3 @@ def _bands(forecast: Forecast, origin: Origin) -> tuple[Band, ...]:
             bounds = price[MEDIAN - away], price[MEDIAN], price[MEDIAN + away]
             bands.append(Band(day, horizon, level, *bounds, provisional))
     return tuple(bands)
-
-
-def _unseen_sessions(origin: Origin) -> int:
-    """Sessions before the one forecast whose close was not yet due: each adds to the distance."""
-    target, last = origin.target, origin.bars.index[-1].date()
-    count, day = 0, target.calendar.shift(origin.session, -1)
-    while day > last and target.known.at(day) > origin.issued_at:
-        count, day = count + 1, target.calendar.shift(day, -1)
-    return count

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from goldcast.commands import imports
+from goldcast.commands import backtest, imports
 from goldcast.commands.common import HOME_VARIABLE, Home
 from warehouse.errors import GoldcastError
 
@@ -39,6 +39,7 @@ def _before_any_command(
 
 
 app.add_typer(imports.app, name="import")
+app.command()(backtest.backtest)
 
 
 def main() -> None:

@@ -39,13 +39,18 @@ SELECT target, model, horizon, level, kind AS record,
     avg(covered::INTEGER) AS coverage,
     avg((upper - lower) / last_close) AS width,
     avg(interval_score) AS interval_score,
-    sum(interval_score) FILTER (garch_score IS NOT NULL) / sum(garch_score) AS vs_garch,
+    sum(interval_score) FILTER (random_walk_score IS NOT NULL) / nullif(sum(random_walk_score), 0) AS vs_random_walk,
+    sum(interval_score) FILTER (garch_score IS NOT NULL) / nullif(sum(garch_score), 0) AS vs_garch,
+    sum(interval_score) FILTER (overnight_score IS NOT NULL) / nullif(sum(overnight_score), 0) AS vs_overnight,
     min(target_date) AS first_date,
     max(target_date) AS last_date
 FROM (
-    SELECT *, max(interval_score) FILTER (model = 'garch')
-        OVER (PARTITION BY target, kind, issued_at, horizon, level) AS garch_score
+    SELECT *,
+        max(interval_score) FILTER (model = 'random_walk') OVER same_forecast AS random_walk_score,
+        max(interval_score) FILTER (model = 'garch') OVER same_forecast AS garch_score,
+        max(interval_score) FILTER (model = 'overnight') OVER same_forecast AS overnight_score
     FROM outcomes WHERE status = 'scored' AND kind IN ('live', 'backtest')
+    WINDOW same_forecast AS (PARTITION BY target, kind, issued_at, target_date, horizon, level)
 )
 GROUP BY ALL;
 COMMENT ON VIEW scorecard IS 'How the intervals did, live and backtest apart';
@@ -59,5 +64,30 @@ COMMENT ON COLUMN scorecard.coverage IS 'Share of closes inside the interval';
 COMMENT ON COLUMN scorecard.width IS 'Mean width, as a share of the last close';
 COMMENT ON COLUMN scorecard.interval_score IS 'Mean interval score, as a share of the last close; lower is better';
 COMMENT ON COLUMN scorecard.vs_garch IS 'Interval score over that of garch on the same days; below 1 is better';
+COMMENT ON COLUMN scorecard.vs_random_walk IS 'Interval score over that of random_walk on the same days';
+COMMENT ON COLUMN scorecard.vs_overnight IS 'Interval score over that of overnight on the same days';
 COMMENT ON COLUMN scorecard.first_date IS 'First target date';
 COMMENT ON COLUMN scorecard.last_date IS 'Last target date';
+
+CREATE OR REPLACE VIEW leaderboard AS FROM stored.leaderboard;
+COMMENT ON VIEW leaderboard IS 'Scores and tests from each target''s newest backtest';
+COMMENT ON COLUMN leaderboard.target IS 'The series forecast';
+COMMENT ON COLUMN leaderboard.first_date IS 'First target date asked for';
+COMMENT ON COLUMN leaderboard.last_date IS 'Last target date asked for';
+COMMENT ON COLUMN leaderboard.horizon IS 'Sessions ahead; 1 is the session of the issue day';
+COMMENT ON COLUMN leaderboard.period IS 'all, a year, or calm, middle or wild: thirds by the volatility known at the issue';
+COMMENT ON COLUMN leaderboard.model IS 'The model''s name';
+COMMENT ON COLUMN leaderboard.level IS 'Nominal coverage: 0.85, 0.9 or 0.95';
+COMMENT ON COLUMN leaderboard.sessions IS 'Forecasts scored';
+COMMENT ON COLUMN leaderboard.coverage IS 'Share of closes inside the interval';
+COMMENT ON COLUMN leaderboard.width IS 'Mean width, as a share of the last close';
+COMMENT ON COLUMN leaderboard.kupiec_p IS 'Kupiec test, on outcomes that do not overlap; small if coverage is off';
+COMMENT ON COLUMN leaderboard.christoffersen_p IS 'Christoffersen test; small if coverage is off or misses cluster. Period all only';
+COMMENT ON COLUMN leaderboard.score IS 'Weighted interval score over the three levels, as a share of the last close';
+COMMENT ON COLUMN leaderboard.vs_random_walk IS 'Score over that of random_walk on the same days; below 1 is better';
+COMMENT ON COLUMN leaderboard.vs_garch IS 'Score over that of garch on the same days; below 1 is better';
+COMMENT ON COLUMN leaderboard.vs_overnight IS 'Score over that of overnight on the same days; below 1 is better';
+COMMENT ON COLUMN leaderboard.dm_random_walk_p IS 'Diebold-Mariano test against random_walk; small if the scores really differ. Period all only';
+COMMENT ON COLUMN leaderboard.dm_garch_p IS 'Diebold-Mariano test against garch; small if the scores really differ. Period all only';
+COMMENT ON COLUMN leaderboard.dm_overnight_p IS 'Diebold-Mariano test against overnight; small if the scores really differ. Period all only';
+COMMENT ON COLUMN leaderboard.confidence_set_p IS 'Above 0.1 if in the 90 % model confidence set. Period all only';

@@ -1,0 +1,178 @@
+"""Backtests: the walk over a target's past sessions, in stretches that run anywhere and resume."""
+
+import datetime as dt
+import hashlib
+import logging
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from forecasting.contract import HORIZONS, NoForecast
+from forecasting.fits import fingerprint, load_arrays, save_arrays
+from forecasting.options import ForecastOptions
+from forecasting.walk import Walk, origin_for
+from forecasting.workers import Workers
+from warehouse.errors import GoldcastError
+from warehouse.forecasts import Issued
+from warehouse.history import History
+
+SHORTEST_STRETCH = 30  # sessions, where refits are closer together than that
+ABANDONED_AFTER_SECONDS = 30 * 86400
+
+_ROW = np.dtype(
+    [
+        ("issued_at", "M8[us]"),
+        ("last_date", "M8[D]"),
+        ("last_close", float),
+        ("target_date", "M8[D]"),
+        ("horizon", int),
+        *((name, float) for name in ("level", "lower", "median", "upper")),
+        ("provisional", bool),
+    ]
+)
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Stretch:
+    target: str
+    model: str
+    options: ForecastOptions
+    sessions: tuple[dt.date, ...]
+
+
+@dataclass(frozen=True)
+class Walked:
+    stretch: Stretch
+    rows: np.ndarray  # of _ROW
+    skipped: list[str]  # the cause, for each session without a forecast
+
+
+@dataclass
+class Backtest:
+    """One target's backtest. Until `finish`, what is done is kept in `folder` for a second try."""
+
+    history: History
+    target: str
+    options: ForecastOptions
+    workers: Workers = field(default_factory=Workers)
+    folder: Path | None = None
+    progress: Callable[[int, int], None] = lambda done, total: None
+    skipped: dict[str, list[str]] = field(default_factory=dict, init=False)  # causes by model
+    _kept: list[Path] = field(default_factory=list, init=False)
+
+    def run(self, models: Sequence[str], first: dt.date, last: dt.date) -> pd.DataFrame:
+        """One row an interval, for every stored session from `first` to `last` as target date."""
+        days = list(self.history.latest().prices(self.target).index.date)
+        sessions = [day for day in days if first <= day <= last]
+        if not sessions:
+            raise GoldcastError(self._why_no_sessions(days, first, last))
+        walked = self._walk(models, sessions)
+        for done in walked:
+            self.skipped.setdefault(done.stretch.model, []).extend(done.skipped)
+        # The longer horizons of the first target dates were issued before `first`.
+        far = {done.stretch.model for done in walked if (done.rows["horizon"] > 1).any()}
+        before = [day for day in days if day < first][1 - HORIZONS[-1] :]
+        walked += self._walk([model for model in models if model in far], before)
+
+        rows = pd.concat(
+            pd.DataFrame(done.rows).assign(target=self.target, model=done.stretch.model)
+            for done in walked
+        )
+        rows["issued_at"] = rows["issued_at"].dt.tz_localize("UTC")
+        rows = rows[rows["target_date"].between(pd.Timestamp(first), pd.Timestamp(last))]
+        order = ["model", "issued_at", "horizon", "target_date", "level"]
+        return rows.sort_values(order, ignore_index=True)
+
+    def finish(self) -> None:
+        """Drop the stretches kept for resuming, and those of backtests abandoned long ago."""
+        old = time.time() - ABANDONED_AFTER_SECONDS
+        for path in self.folder.glob("*.npz") if self.folder else ():
+            if path in self._kept or path.stat().st_mtime < old:
+                path.unlink(missing_ok=True)
+
+    def why_skipped(self, model: str) -> str | None:
+        causes = self.skipped.get(model)
+        if not causes:
+            return None
+        commonest = Counter(causes).most_common(1)[0][0]
+        return f"no forecast for {len(causes)} sessions: {commonest}"
+
+    def _walk(self, models: Sequence[str], sessions: list[dt.date]) -> list[Walked]:
+        paths = {
+            stretch: self._path(walk, stretch)
+            for walk in (Walk(self.history, model, self.options) for model in models)
+            for stretch in self._stretches(walk, sessions)
+        }
+        walked, waiting = [], []
+        for stretch, path in paths.items():
+            if path and (kept := load_arrays(path)):
+                walked.append(Walked(stretch, kept["rows"], []))
+            else:
+                waiting.append(stretch)
+        self._kept += filter(None, paths.values())
+        total, count = len(models) * len(sessions), sum(len(w.stretch.sessions) for w in walked)
+        if count:
+            log.info("Resuming: %d of %d forecasts were already made.", count, total)
+        self.progress(count, total)
+        for done in self.workers.run(walk_stretch, self.history, waiting):
+            if (path := paths[done.stretch]) and not done.skipped:
+                save_arrays(path, {"rows": done.rows})
+            walked.append(done)
+            count += len(done.stretch.sessions)
+            self.progress(count, total)
+        return sorted(walked, key=lambda done: done.stretch.sessions[0])
+
+    def _stretches(self, walk: Walk, sessions: list[dt.date]) -> list[Stretch]:
+        """Cut only at refits, so that no fit is made twice."""
+        groups: list[list[dt.date]] = []
+        for _, group in groupby(sessions, walk.refit_day):
+            if not groups or len(groups[-1]) >= SHORTEST_STRETCH:
+                groups.append([])
+            groups[-1] += group
+        return [Stretch(self.target, walk.name, self.options, tuple(days)) for days in groups]
+
+    def _path(self, walk: Walk, stretch: Stretch) -> Path | None:
+        """Named after the code, the settings and the rows that the stretch rests on."""
+        if not self.folder:
+            return None
+        newest = origin_for(self.history, self.target, stretch.sessions[-1])
+        live = [self.history.live_issues.get((self.target, day)) for day in stretch.sessions]
+        key = f"{stretch.sessions}{live}{fingerprint(walk.model, newest)}"
+        return self.folder / f"{walk.name}-{hashlib.sha256(key.encode()).hexdigest()[:20]}.npz"
+
+    def _why_no_sessions(self, days: list[dt.date], first: dt.date, last: dt.date) -> str:
+        if not days:
+            return f"No prices of {self.target} are stored. `goldcast import prices` adds them."
+        return (
+            f"{self.target} has no close from {first} to {last}; "
+            f"its prices run from {days[0]} to {days[-1]}."
+        )
+
+
+def walk_stretch(history: History, stretch: Stretch) -> Walked:
+    """A model that breaks loses the rest of the stretch; the other models go on."""
+    walk = Walk(history, stretch.model, stretch.options)
+    rows, skipped = [], []
+    for index, session in enumerate(stretch.sessions):
+        try:
+            rows += _rows(walk.step(origin_for(history, stretch.target, session)))
+        except NoForecast as error:
+            skipped.append(str(error))
+        except Exception as error:
+            skipped += [f"it failed on {session}: {error!r}"] * (len(stretch.sessions) - index)
+            break
+    return Walked(stretch, np.array(rows, _ROW), skipped)
+
+
+def _rows(issued: Issued) -> list[tuple]:
+    issued_at = np.datetime64(issued.issued_at.astimezone(dt.UTC).replace(tzinfo=None))
+    last = np.datetime64(issued.last_date), issued.last_close
+    return [(issued_at, *last, *band) for band in issued.bands]

@@ -1,0 +1,101 @@
+"""What `goldcast backtest` does: walk the models beside the baselines, score them, store it all."""
+
+import datetime as dt
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from forecasting import registry
+from forecasting.backtest import Backtest
+from forecasting.evaluation.leaderboard import leaderboard
+from forecasting.evaluation.recalibrate import recalibrated
+from forecasting.options import ForecastOptions
+from forecasting.workers import Workers
+from warehouse.backtests import store_backtest, write_csv
+from warehouse.errors import GoldcastError
+from warehouse.history import History
+from warehouse.ledger import Run
+from warehouse.store import Warehouse
+
+DEFAULT_SPAN = dt.timedelta(days=364)
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Contest:
+    target: str
+    models: Sequence[str]
+    first: dt.date | None = None  # by default a year before `last`
+    last: dt.date | None = None  # by default the target's newest close
+    calibrate: bool = False
+    out: Path | None = None
+
+
+@dataclass(frozen=True)
+class Standings:
+    board: pd.DataFrame
+    models: list[str]  # those asked for that gave forecasts, and their calibrated twins
+    failures: list[str]  # a message for each that gave none
+
+
+def hold(
+    contest: Contest,
+    warehouse: Warehouse,
+    options: ForecastOptions,
+    workers: Workers,
+    progress: Callable[[int, int], None],
+) -> Standings:
+    """The warehouse is read once at the start and written once at the end."""
+    _check(contest)
+    run, target = Run("backtest"), contest.target
+    models = list(dict.fromkeys((*contest.models, *registry.BASELINES)))
+    inputs = {series for model in models for series in registry.build(model, options).inputs}
+    history = History.load(warehouse, {target, *inputs})
+    last = contest.last or history.latest().newest(target) or dt.date.max
+    first = contest.first or last - min(DEFAULT_SPAN, last - dt.date.min)
+
+    backtest = Backtest(history, target, options, workers, warehouse.home / "backtests", progress)
+    rows = backtest.run(models, first, last)
+    counts = rows["model"].value_counts()
+    shown = [model for model in models if model in contest.models and model in counts]
+    failed = [model for model in models if model in contest.models and model not in counts]
+    failures = [f"{model}: {backtest.why_skipped(model)}" for model in failed]
+    for model in models:
+        if model not in failed and (cause := backtest.why_skipped(model)):
+            log.warning("%s: %s", model, cause)
+    if contest.calibrate and shown:
+        twins = recalibrated(rows[rows["model"].isin(shown)], history, target)
+        rows, shown = pd.concat([rows, twins]), [*shown, *twins["model"].unique()]
+    board = leaderboard(rows, history.latest().prices(target)["close"]) if shown else pd.DataFrame()
+
+    with warehouse.write() as db:
+        if shown:
+            store_backtest(db, target, (first, last), rows, board)
+        for model in models:
+            outcome, cause = "ok" if model in counts else "failed", backtest.why_skipped(model)
+            run.record(
+                db, f"{target}:{model}", outcome, rows=int(counts.get(model, 0)), cause=cause
+            )
+    if contest.out and shown:
+        write_csv(contest.out, rows[rows["model"].isin(shown)])
+    backtest.finish()
+    return Standings(board, shown, failures)
+
+
+def _check(contest: Contest) -> None:
+    """Before the work, so that no long run ends in an error that was plain from the start."""
+    try:
+        for model in contest.models:
+            registry.registered(model)
+    except ValueError as error:
+        raise GoldcastError(f"--model: {error}.") from None
+    if contest.first and contest.last and contest.first > contest.last:
+        raise GoldcastError(f"--from {contest.first} is after --to {contest.last}.")
+    if contest.out and contest.out.is_dir():
+        raise GoldcastError(f"--out {contest.out} is a folder; name a file, such as backtest.csv.")
+    if contest.out and contest.out.suffix.lower() in (".duckdb", ".toml", ".xlsx", ".parquet"):
+        raise GoldcastError(f"--out writes CSV; give {contest.out.name} the ending .csv.")

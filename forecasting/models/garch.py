@@ -1,0 +1,44 @@
+"""The textbook baseline: GARCH(1,1) with a constant mean and Student's t errors."""
+
+import warnings
+
+import numpy as np
+from scipy import special
+from scipy.signal import lfilter
+
+from forecasting.contract import HORIZONS, QUANTILES, Fit, Forecast, Model, NoForecast
+from forecasting.origin import Origin
+
+WINDOW = 2000
+
+
+class Garch(Model):
+    """Longer horizons add up the daily variances and keep the one-day shape."""
+
+    refit_every = 60
+
+    def fit(self, origin: Origin) -> Fit:
+        from arch import arch_model
+
+        returns = _returns(origin)
+        unit = returns.std()  # the optimiser needs numbers near 1
+        if not unit:
+            raise NoForecast(f"{origin.target.id} never moves, so GARCH cannot be fitted")
+        # On a pegged or stepping series the optimiser stops at a bound, which is still its best.
+        with warnings.catch_warnings(action="ignore"):
+            result = arch_model(returns / unit, dist="t").fit(disp="off", show_warning=False)
+        return {"parameters": result.params.to_numpy() * [unit, unit**2, 1, 1, 1]}
+
+    def forecast(self, fit: Fit, origin: Origin) -> Forecast:
+        mean, constant, shock, memory, freedom = fit["parameters"]
+        squares = (_returns(origin) - mean) ** 2
+        start = [memory * squares[:75].mean()]
+        variances = [lfilter([1], [1, -memory], constant + shock * squares, zi=start)[0][-1]]
+        while len(variances) < HORIZONS[-1]:
+            variances.append(constant + (shock + memory) * variances[-1])
+        shape = special.stdtrit(freedom, QUANTILES) * np.sqrt((freedom - 2) / freedom)
+        return Forecast({h: h * mean + np.sqrt(sum(variances[:h])) * shape for h in HORIZONS})
+
+
+def _returns(origin: Origin) -> np.ndarray:
+    return np.diff(np.log(origin.close[-WINDOW - 1 :]))

@@ -1,0 +1,101 @@
+"""`goldcast backtest`."""
+
+import datetime as dt
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from goldcast.commands.common import Home, console, open_home
+from warehouse.errors import GoldcastError
+
+SECONDS_BETWEEN_LINES = 5
+
+
+def _date(flag: str, help_: str) -> Any:
+    return typer.Option(flag, formats=["%Y-%m-%d"], metavar="DATE", help=help_)
+
+
+def backtest(
+    target: Annotated[
+        str | None,
+        typer.Option(metavar="ID", help="The series to forecast. Default: each default target."),
+    ] = None,
+    model: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Repeat for several. Default: goldcast."),
+    ] = None,
+    first: Annotated[
+        dt.datetime | None, _date("--from", "First target date. Default: a year before the last.")
+    ] = None,
+    last: Annotated[
+        dt.datetime | None, _date("--to", "Last target date. Default: the newest close.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Write these models' intervals here.")
+    ] = None,
+    calibrate: Annotated[
+        bool, typer.Option("--calibrate", help="Add each model's conformally calibrated twin.")
+    ] = False,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Processes. Default: one a core.")
+    ] = None,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
+    ] = None,
+    home: Home = None,
+) -> None:
+    """Replay past mornings and score models against the three baselines.
+
+    The result is stored for the scorecard. An interrupted backtest resumes when run again.
+
+    Example: goldcast backtest --target shfe_gold --model goldcast --from 2024-01-01
+    """
+    from forecasting.evaluation.contest import Contest, hold
+    from forecasting.evaluation.tables import LEGEND, tables
+    from forecasting.registry import PUBLISHED
+    from forecasting.workers import Workers
+
+    if out and not target:
+        raise GoldcastError("--out holds one target's forecasts; name it with --target.")
+    settings, warehouse = open_home(home)
+    screen, failures, shown = console(), [], False
+    for id_ in [target] if target else settings.forecast.targets:
+        span = first.date() if first else None, last.date() if last else None
+        contest = Contest(id_, model or [PUBLISHED], *span, calibrate, out)
+        with _progress(id_) as progress:
+            standings = hold(
+                contest, warehouse, settings.forecast, Workers(jobs, cluster), progress
+            )
+        failures += standings.failures
+        if standings.models:
+            shown = True
+            screen.print(*tables(standings.board, id_, standings.models))
+    if shown:
+        screen.print(LEGEND)
+    if failures:
+        raise GoldcastError("\n".join(failures))
+
+
+@contextmanager
+def _progress(target: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal, and a line now and then in a log."""
+    from rich.progress import Progress
+
+    screen, said = console(stderr=True), -float("inf")
+
+    def say(done: int, total: int) -> None:
+        nonlocal said
+        if total and time.monotonic() - said > SECONDS_BETWEEN_LINES:
+            screen.print(f"Backtest of {target}: {done} of {total} forecasts")
+            said = time.monotonic()
+
+    if not screen.is_terminal:
+        yield say
+        return
+    with Progress(console=screen, transient=True) as bar:
+        task = bar.add_task("Backtest", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
