@@ -19,5 +19,13 @@ class ForecastOptions(Options):
         min_length=1,
         description="The models that the daily run publishes; `goldcast models` lists them all",
     )
+    network_inputs: tuple[str, ...] = Field(
+        (), description="Series of your own for the quantile networks to screen with the paper's"
+    )
     seed: int = Field(0, ge=0, lt=2**31, description="Seeds everything random")
     quick: bool = Field(False, description="Tiny training budgets, for trying things out")
+
+    @property
+    def headline(self) -> str:
+        """The model whose forecast is the day's answer."""
+        return PUBLISHED if PUBLISHED in self.models else self.models[0]

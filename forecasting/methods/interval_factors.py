@@ -1,6 +1,6 @@
 """One factor in [0, 2] for a bound, trading coverage against width (Wang and Lin 2024, 2.4)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +18,9 @@ class Search:
     optimiser: Optimiser
     population: int
     iterations: int
+
+    def within_budget(self, quick: bool) -> "Search":
+        return replace(self, population=30, iterations=20) if quick else self
 
 
 PUBLISHED_SEARCHES = {"moalo": Search(moalo, 500, 500), "momvo": Search(momvo, 100, 200)}

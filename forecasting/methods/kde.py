@@ -3,18 +3,17 @@
 Li and Sun (2026), equations 8, 9 and 13. The paper gives no bandwidth; this is Silverman's.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
+from forecasting.contract import LEVELS, MEDIAN
 from forecasting.metrics.intervals import picp
 
 BLEND_GRID = np.linspace(0, 1, 101)
 
 
-def kde_quantiles(sample: np.ndarray, quantiles: Sequence[float]) -> np.ndarray:
+def kde_quantiles(sample: np.ndarray, quantiles: np.ndarray) -> np.ndarray:
     """Invert the distribution function of the sample's kernel density."""
     bandwidth = sample.std(ddof=1) * (0.75 * len(sample)) ** -0.2
     low, high = sample.min() - 10 * bandwidth, sample.max() + 10 * bandwidth
@@ -46,3 +45,12 @@ def blend_weight(
         return max(level - picp(observed, lower, upper), 0), float(np.mean(upper - lower))
 
     return float(min(BLEND_GRID, key=shortfall_then_width))
+
+
+def blend_weights(observed: np.ndarray, kde: np.ndarray, regression: np.ndarray) -> np.ndarray:
+    """`blend_weight` for every column of two (days, QUANTILES) arrays; medians count equally."""
+    weights = np.full(kde.shape[1], 0.5)
+    for away, level in enumerate(LEVELS, 1):
+        bounds = [MEDIAN - away, MEDIAN + away]
+        weights[bounds] = blend_weight(observed, kde[:, bounds], regression[:, bounds], level)
+    return weights

@@ -1,6 +1,7 @@
 """What a network is and how it is trained. Importing this does not load PyTorch."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -10,6 +11,7 @@ Architecture = Literal["mlp", "lstm", "gru", "bilstm", "bigru"]
 Weights = dict[str, np.ndarray]
 
 LAGS = 8  # Li and Sun's window; Wang and Lin give none
+QUICK_EPOCHS = 4
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,12 @@ class Design:
     batch: int = 128
     patience: int = 10  # epochs without a better validation loss before training stops
     quantiles: tuple[float, ...] = ()  # none makes a point model, trained on squared error
+
+    def within_budget(self, quick: bool) -> "Design":
+        return replace(self, epochs=QUICK_EPOCHS) if quick else self
+
+    def for_quantiles(self, quantiles: Iterable[float]) -> "Design":
+        return replace(self, quantiles=tuple(map(float, quantiles)))
 
 
 # Table 1 of Li and Sun (2026).
@@ -50,3 +58,13 @@ class Samples:
 def windows_of(features: np.ndarray, lags: int = LAGS) -> np.ndarray:
     """(rows, features) -> (rows - lags + 1, lags, features); window i ends at row i + lags - 1."""
     return sliding_window_view(features, lags, axis=0).transpose(0, 2, 1)
+
+
+def filed(prefix: str, weights: Weights) -> Weights:
+    """The weights under a prefix, so that several networks share one fit."""
+    return {f"{prefix}:{name}": value for name, value in weights.items()}
+
+
+def unfiled(prefix: str, fit: Weights) -> Weights:
+    start = f"{prefix}:"
+    return {key.removeprefix(start): value for key, value in fit.items() if key.startswith(start)}

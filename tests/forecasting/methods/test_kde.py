@@ -4,7 +4,7 @@ from scipy.stats import gaussian_kde
 
 from forecasting.methods.kde import blend_weight, kde_quantiles
 
-QUANTILES = (0.025, 0.075, 0.5, 0.95)
+QUANTILES = np.array([0.025, 0.075, 0.5, 0.95])
 
 
 @pytest.mark.parametrize("scale", [1e-4, 1, 1e3])
