@@ -8,7 +8,8 @@ from typing import Annotated
 
 import typer
 
-from goldcast.commands import backtest, imports
+from goldcast.commands import daily, status, storage
+from goldcast.commands import backtest, imports, opinion
 from goldcast.commands.common import HOME_VARIABLE, Home
 from warehouse.errors import GoldcastError
 
@@ -38,7 +39,13 @@ def _before_any_command(
         os.environ[HOME_VARIABLE] = str(home)
 
 
+for command in (daily.run, daily.schedule, status.status, status.models, status.config):
+    app.command()(command)
+for command in (storage.sql, storage.backup, storage.restore):
+    app.command()(command)
 app.add_typer(imports.app, name="import")
+app.command()(opinion.sentiment)
+app.add_typer(opinion.lexicon, name="lexicon")
 app.command()(backtest.backtest)
 
 

@@ -8,6 +8,8 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 
 from forecasting.options import ForecastOptions
+from nlp.options import OpinionOptions
+from reports.webhook_options import WebhookOptions
 from warehouse.errors import GoldcastError
 from warehouse.options import TimeOptions
 
@@ -16,6 +18,8 @@ FILE_NAME = "goldcast.toml"
 
 class Settings(TimeOptions):
     forecast: ForecastOptions = ForecastOptions()
+    webhook: WebhookOptions = WebhookOptions()
+    opinion: OpinionOptions = OpinionOptions()
 
 
 def load_settings(home: Path) -> Settings:

@@ -15,7 +15,7 @@ def read_scores(db: Connection) -> pd.DataFrame:
         SELECT date, issues.known_at, lexicons.known_at AS lexicon_known_at, score
         FROM stored.article_issues AS issues
         JOIN stored.scores ON article = id
-        JOIN stored.lexicons ON version = lexicon
+        JOIN stored.lexicons ON number = lexicon
         ORDER BY issues.known_at, id
         """
     ).df()
@@ -27,7 +27,7 @@ def daily_opinion(scores: pd.DataFrame, moment: dt.datetime) -> pd.DataFrame:
     known = known[known.lexicon_known_at == known.lexicon_known_at.max()]
     dates, day = np.unique(known.date.to_numpy(), return_inverse=True)
     score = known.score.to_numpy()
-    total, articles = np.bincount(day, score), np.bincount(day)
+    total, articles = np.bincount(day, score).round(6), np.bincount(day)
     up, down = np.bincount(day, score > 0), np.bincount(day, score < 0)
     columns = {
         "score": total,

@@ -1,10 +1,13 @@
 CREATE OR REPLACE MACRO news_as_of(moment) AS TABLE
-SELECT id, published_at, known_at, source, title, body, url, score, phrases, duplicate_of
+SELECT id, published_at, articles.known_at, source, title, body, url, score, phrases, duplicate_of,
+    version AS lexicon_version
 FROM stored.articles
-LEFT JOIN stored.scores ON article = id AND lexicon = (
-    SELECT arg_max(version, known_at) FROM stored.lexicons WHERE known_at <= moment::TIMESTAMPTZ
-)
-WHERE known_at <= moment::TIMESTAMPTZ;
+LEFT JOIN (
+    SELECT article, score, phrases, version
+    FROM stored.scores JOIN stored.lexicons ON lexicon = number
+    WHERE number = (SELECT max(number) FROM stored.lexicons WHERE known_at <= moment::TIMESTAMPTZ)
+) ON article = id
+WHERE articles.known_at <= moment::TIMESTAMPTZ;
 COMMENT ON MACRO TABLE news_as_of IS 'news as it was known at a moment, scored by the lexicon of that time';
 
 CREATE OR REPLACE VIEW news AS FROM news_as_of('infinity');
@@ -19,6 +22,7 @@ COMMENT ON COLUMN news.url IS 'Link';
 COMMENT ON COLUMN news.score IS 'Above 0 is gold up, 0 is no direction; NULL until scored';
 COMMENT ON COLUMN news.phrases IS 'JSON list of the phrases behind the score';
 COMMENT ON COLUMN news.duplicate_of IS 'The id of the same story on another wire, which is the one counted';
+COMMENT ON COLUMN news.lexicon_version IS 'The version in lexicon_versions that gave the score';
 
 -- The weekday on whose issue an article was first known. A live issue comes a little after its time.
 CREATE OR REPLACE VIEW stored.article_issues AS
@@ -36,11 +40,75 @@ WITH live AS (
 SELECT id, known_at, day + CASE isodow(day) WHEN 6 THEN 2 WHEN 7 THEN 1 ELSE 0 END AS date
 FROM earliest;
 
+CREATE OR REPLACE MACRO stored.min_max(value, lowest, highest) AS
+    (value - lowest) / nullif(highest - lowest, 0);
+
 CREATE OR REPLACE VIEW opinion_daily AS
-SELECT date, sum(score) AS score, count(*) AS articles
-FROM stored.article_issues JOIN news USING (id)
-WHERE score IS NOT NULL GROUP BY date;
+WITH days AS (
+    SELECT date, round(sum(score), 6) AS score, count(*) AS articles,
+        count(*) FILTER (score > 0) AS up, count(*) FILTER (score < 0) AS down
+    FROM stored.article_issues JOIN news USING (id)
+    WHERE score IS NOT NULL GROUP BY date
+)
+SELECT date, score, articles, score / articles AS mean, up, down,
+    2 * least(up, down) / greatest(up + down, 1) AS disagreement,
+    stored.min_max(score, min(score) OVER (), max(score) OVER ()) AS normalised,
+    timezone(zone, date + time) AS issue_time
+FROM days, stored.timetable ORDER BY date;
 COMMENT ON VIEW opinion_daily IS 'News opinion by the issue at which it was first known. A day without news has no row';
 COMMENT ON COLUMN opinion_daily.date IS 'Issue date';
 COMMENT ON COLUMN opinion_daily.score IS 'Sum of the articles'' scores';
 COMMENT ON COLUMN opinion_daily.articles IS 'Stories counted';
+COMMENT ON COLUMN opinion_daily.mean IS 'Score for each story, so it does not grow with the volume of news';
+COMMENT ON COLUMN opinion_daily.up IS 'Stories that score above 0';
+COMMENT ON COLUMN opinion_daily.down IS 'Stories that score below 0';
+COMMENT ON COLUMN opinion_daily.disagreement IS '0 when the directional stories agree or there are none, 1 when they split evenly';
+COMMENT ON COLUMN opinion_daily.normalised IS 'The sum scaled from 0 to 1 over all days, later ones too: for charts, never for forecasts';
+COMMENT ON COLUMN opinion_daily.issue_time IS 'The scheduled issue time on that date';
+
+CREATE OR REPLACE VIEW opinion_monthly AS
+WITH months AS (
+    SELECT date_trunc('month', date)::DATE AS month, round(sum(score), 6) AS score,
+        sum(articles)::BIGINT AS articles
+    FROM opinion_daily GROUP BY month
+), spot AS (
+    SELECT date_trunc('month', date)::DATE AS month, avg(close) AS price
+    FROM prices WHERE series = 'spot_gold' GROUP BY month
+)
+SELECT month, score, articles, score / articles AS mean,
+    stored.min_max(score, min(score) OVER (), max(score) OVER ()) AS normalised, price,
+    stored.min_max(price, min(price) OVER (), max(price) OVER ()) AS price_normalised
+FROM months LEFT JOIN spot USING (month) ORDER BY month;
+COMMENT ON VIEW opinion_monthly IS 'opinion_daily summed by month, beside the price. A month without news has no row';
+COMMENT ON COLUMN opinion_monthly.month IS 'The month''s first day';
+COMMENT ON COLUMN opinion_monthly.score IS 'Sum of the articles'' scores';
+COMMENT ON COLUMN opinion_monthly.articles IS 'Stories counted';
+COMMENT ON COLUMN opinion_monthly.mean IS 'Score for each story';
+COMMENT ON COLUMN opinion_monthly.normalised IS 'The sum scaled from 0 to 1 over all months: for charts, never for forecasts';
+COMMENT ON COLUMN opinion_monthly.price IS 'Mean close of spot_gold';
+COMMENT ON COLUMN opinion_monthly.price_normalised IS 'The price scaled from 0 to 1 over the same months';
+
+CREATE OR REPLACE VIEW lexicon AS FROM stored.terms ORDER BY list DESC, rank;
+COMMENT ON VIEW lexicon IS 'Words of the stored news by TF-IDF, from the last `goldcast lexicon`';
+COMMENT ON COLUMN lexicon.list IS 'topic (nouns) or opinion (verbs and adjectives)';
+COMMENT ON COLUMN lexicon.rank IS 'Place in its list, from 1';
+COMMENT ON COLUMN lexicon.word IS 'In Simplified characters';
+COMMENT ON COLUMN lexicon.tfidf IS 'Mean over the opinion sentences of term frequency times inverse document frequency';
+COMMENT ON COLUMN lexicon.sentences IS 'Opinion sentences that hold the word';
+COMMENT ON COLUMN lexicon.polarity IS '1 is gold up, -1 is gold down; NULL for a topic or where none is known';
+COMMENT ON COLUMN lexicon.proposed IS 'The polarity is a proposal from the evidence; no score uses it until it is imported';
+COMMENT ON COLUMN lexicon.seeds_up IS 'Articles that say it of gold and whose known words read up';
+COMMENT ON COLUMN lexicon.seeds_down IS 'Articles that say it of gold and whose known words read down';
+COMMENT ON COLUMN lexicon.price_up IS 'Articles that say it of gold, from a session in which the price rose';
+COMMENT ON COLUMN lexicon.price_down IS 'Articles that say it of gold, from a session in which the price fell';
+COMMENT ON COLUMN lexicon.example IS 'A phrase that says it of gold';
+COMMENT ON COLUMN lexicon.ranked_at IS 'When the ranking was made';
+
+CREATE OR REPLACE VIEW lexicon_versions AS
+SELECT number, version, known_at, origin, scorer FROM stored.lexicons ORDER BY number;
+COMMENT ON VIEW lexicon_versions IS 'Each lexicon the scorers have had. The last is in use';
+COMMENT ON COLUMN lexicon_versions.number IS 'Order of adoption; 0 is the built-in lexicon';
+COMMENT ON COLUMN lexicon_versions.version IS 'Changes with the words, the degree weights and the scorer; NULL until it has scored';
+COMMENT ON COLUMN lexicon_versions.known_at IS 'Forecasts issued from this moment use it, until the next';
+COMMENT ON COLUMN lexicon_versions.origin IS 'Where it came from';
+COMMENT ON COLUMN lexicon_versions.scorer IS 'The scorer that made its stored scores';

@@ -1,0 +1,201 @@
+"""`goldcast sentiment` and `goldcast lexicon`."""
+
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal, TypeVar
+
+import typer
+
+from goldcast.commands.common import HOME_VARIABLE, Home, console, open_home
+from warehouse.errors import GoldcastError
+
+if TYPE_CHECKING:
+    from nlp.ranking import Term
+    from nlp.scorers import Recipe
+    from warehouse.store import Warehouse
+
+Parsed = TypeVar("Parsed")
+File = Annotated[Path, typer.Argument(metavar="FILE", show_default=False)]
+
+lexicon = typer.Typer(rich_markup_mode=None)
+
+
+def sentiment(
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="Default: standard input.")
+    ] = None,
+    scorer: Annotated[
+        Literal["goldcast", "paper", "snownlp"] | None,
+        typer.Option(help="Default: the setting opinion.scorer."),
+    ] = None,
+    home: Home = None,
+) -> None:
+    """Score Chinese texts, one a line, for the direction of the gold price.
+
+    Each gets one JSON line: `score` (above 0 is gold up, 0 is no direction) and the `phrases`
+    behind it.
+
+    Example: echo 美元走强 黄金承压 | goldcast sentiment
+    """
+    from nlp.lines import answers
+    from nlp.scorers import current_recipe
+
+    settings, warehouse = open_home(home)
+    options = settings.opinion.model_copy(update={"scorer": scorer} if scorer else {})
+    with file.open("rb") if file and str(file) != "-" else sys.stdin.buffer as stream:
+        for answer in answers(stream, current_recipe(warehouse, options).scorer()):
+            print(answer, flush=True)
+
+
+@lexicon.callback(invoke_without_command=True)
+def rank(
+    context: typer.Context,
+    top: Annotated[int, typer.Option(min=1, help="Words to print in each table.")] = 10,
+    home: Home = None,
+) -> None:
+    """Rank the stored news' topic and opinion words by TF-IDF, and propose new polarities.
+
+    The whole ranking goes to the `lexicon` view. The commands below change the lexicon in use.
+
+    Example: goldcast lexicon --top 20
+    """
+    if context.invoked_subcommand:
+        if home:
+            os.environ[HOME_VARIABLE] = str(home)
+        return
+    from nlp.editing import rank_stored_news
+
+    settings, warehouse = open_home(home)
+    terms = rank_stored_news(warehouse, settings.opinion)
+    known = [term for term in terms if not term.proposed]
+    _print_terms("Topics", [term for term in terms if term.list == "topic"][:top])
+    _print_terms("Positive words", [term for term in known if term.polarity == 1][:top])
+    _print_terms("Negative words", [term for term in known if term.polarity == -1][:top])
+    _print_terms("Proposed, not in use", [term for term in terms if term.proposed][:top])
+
+
+@lexicon.command("export")
+def export_csv(
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="Default: standard output.")
+    ] = None,
+    proposed: Annotated[
+        bool, typer.Option("--proposed", help="Write the last ranking's proposals instead.")
+    ] = False,
+    home: Home = None,
+) -> None:
+    """Write the lexicon in use as CSV.
+
+    Example: goldcast lexicon export words.csv
+    """
+    from nlp.editing import proposals
+    from nlp.files import lexicon_csv
+    from warehouse.atomic import replacing
+
+    warehouse, recipe = _open(home)
+    text = lexicon_csv(proposals(warehouse) if proposed else recipe.lexicon)
+    if file is None:
+        print(text, end="")
+        return
+    with replacing(file) as draft:
+        draft.write_text(text, encoding="utf-8-sig")  # Excel needs the mark
+
+
+@lexicon.command("import")
+def import_csv(
+    file: File,
+    merge: Annotated[
+        bool, typer.Option("--merge", help="Add to the lexicon in use, rather than replace it.")
+    ] = False,
+    home: Home = None,
+) -> None:
+    """Use the lexicon in a CSV file from now on, and score the stored news again.
+
+    Example: goldcast lexicon import words.csv
+    """
+    from nlp.editing import adopt, with_words
+    from nlp.files import parse_lexicon
+
+    warehouse, recipe = _open(home)
+    changed = with_words(recipe, _read(file, parse_lexicon), merge)
+    print(adopt(warehouse, changed, f"the lexicon from {file.name}"))
+
+
+@lexicon.command()
+def hownet(file: File, home: Home = None) -> None:
+    """Add the degree words in HowNet's own file to the lexicon.
+
+    Example: goldcast lexicon hownet 程度级别词语（中文）.txt
+    """
+    from nlp.editing import adopt, with_degree_words
+    from nlp.files import parse_hownet
+
+    warehouse, recipe = _open(home)
+    changed = with_degree_words(recipe, _read(file, parse_hownet))
+    print(adopt(warehouse, changed, f"the lexicon with degree words from {file.name}"))
+
+
+@lexicon.command()
+def train(file: File, home: Home = None) -> None:
+    """Retrain the snownlp scorer on a CSV or TSV with the columns label and text.
+
+    The labels are up, down and, if you like, none.
+
+    Example: goldcast lexicon train labelled.tsv
+    """
+    from nlp.editing import adopt, with_training
+    from nlp.files import parse_examples
+
+    warehouse, recipe = _open(home)
+    changed = with_training(recipe, _read(file, parse_examples))
+    print(adopt(warehouse, changed, f"SnowNLP trained on {file.name}"))
+
+
+@lexicon.command()
+def reset(home: Home = None) -> None:
+    """Go back to the built-in lexicon and SnowNLP's stock model.
+
+    Example: goldcast lexicon reset
+    """
+    from nlp.editing import adopt
+    from nlp.scorers import Recipe
+
+    warehouse, recipe = _open(home)
+    print(adopt(warehouse, Recipe(recipe.options), "the built-in lexicon"))
+
+
+def _open(home: Path | None) -> tuple["Warehouse", "Recipe"]:
+    from nlp.scorers import current_recipe
+
+    settings, warehouse = open_home(home)
+    return warehouse, current_recipe(warehouse, settings.opinion)
+
+
+def _read(file: Path, parse: Callable[[str], Parsed]) -> Parsed:
+    from ingest.files.decoding import decode
+
+    try:
+        return parse(decode(file.read_bytes(), None)[0])
+    except GoldcastError as error:
+        raise GoldcastError(f"{file}: {error}. Nothing was changed.") from None
+
+
+def _print_terms(title: str, terms: list["Term"]) -> None:
+    from rich.table import Table
+
+    table = Table("word", "TF-IDF", title=title, title_justify="left", box=None)
+    if terms and terms[0].polarity:
+        for name in ("polarity", "seeds up:down", "price up:down", "example"):
+            table.add_column(name)
+    for term in terms:
+        evidence = [
+            f"{term.polarity or 0:+}",
+            f"{term.seeds_up}:{term.seeds_down}",
+            f"{term.price_up}:{term.price_down}",
+            "".join((term.example or "").splitlines()),
+        ]
+        table.add_row(term.word, f"{term.tfidf:.6f}", *(evidence if term.polarity else []))
+    console().print(table if terms else f"{title}: none")
+    print()

@@ -1,0 +1,85 @@
+"""The lexicon: every word the scorers know, with its kind and value."""
+
+import hashlib
+import json
+import math
+from collections.abc import Iterable, Mapping
+from functools import cache
+from importlib import resources
+from typing import NamedTuple
+
+from warehouse.errors import GoldcastError
+
+GOLD = frozenset({"topic", "price"})
+OPINIONS = frozenset({"move", "trend", "level", "driver"})
+DEGREE_LEVELS = ("most", "very", "more", "slightly", "insufficiently", "over")
+
+_SIGNED = OPINIONS | {"side"}
+_POSITIVE = frozenset({"reach", "end", "focus"})
+_PLAIN = GOLD | {
+    *("facet", "asset", "other", "holding", "join", "negation", "degree"),
+    *("turn", "from", "aside", "resume", "after", "question", "why", "stop"),
+}
+KINDS = _SIGNED | _POSITIVE | _PLAIN
+_LARGEST_WEIGHT = 100
+
+
+class Entry(NamedTuple):
+    kind: str
+    weight: float = 0.0  # an opinion word's direction and strength; a modifier's factor
+    level: str = ""  # a degree word's HowNet level
+
+
+Lexicon = Mapping[str, Entry]  # keyed by the folded word
+Row = tuple[str, str, float, str]  # word, kind, weight, level
+
+
+def parse_entry(kind: str, weight: str = "", level: str = "") -> Entry:
+    """An entry from the cells of a file, or an error that says what is wrong with them."""
+    if kind not in KINDS:
+        raise GoldcastError(f"the kind {kind!r} is not one of {', '.join(sorted(KINDS))}")
+    if kind == "degree":
+        if level not in DEGREE_LEVELS:
+            raise GoldcastError(f"a degree word's level is one of {', '.join(DEGREE_LEVELS)}")
+        return Entry(kind, level=level)
+    if kind in _PLAIN:
+        return Entry(kind)
+    try:
+        number = float(weight)
+    except ValueError:
+        number = math.nan
+    lowest = -_LARGEST_WEIGHT if kind in _SIGNED else 0
+    if not lowest <= number <= _LARGEST_WEIGHT:
+        raise GoldcastError(
+            f"a {kind} word needs a weight from {lowest} to {_LARGEST_WEIGHT}, not {weight!r}"
+        )
+    return Entry(kind, number)
+
+
+@cache
+def built_in() -> Lexicon:
+    """The lexicon in `nlp/data`: under each `[kind value]` heading, words between spaces."""
+    lexicon: dict[str, Entry] = {}
+    for name in ("subjects.txt", "moves.txt", "grammar.txt"):
+        for line in resources.files("nlp").joinpath("data", name).read_text("utf-8").splitlines():
+            if line.startswith("["):
+                kind, _, value = line.strip("[]").partition(" ")
+                entry = parse_entry(kind, weight=value, level=value)
+            elif not line.startswith("#"):
+                for word in line.split():
+                    if lexicon.setdefault(word, entry) != entry:
+                        raise ValueError(f"{word} is in the built-in lexicon twice")
+    return lexicon
+
+
+def to_rows(lexicon: Lexicon) -> list[Row]:
+    return [(word, *entry) for word, entry in lexicon.items()]
+
+
+def from_rows(rows: Iterable[Row]) -> Lexicon:
+    return {word: Entry(kind, weight, level) for word, kind, weight, level in rows}
+
+
+def fingerprint(*contents: object) -> str:
+    """A short name that changes whenever `contents` do."""
+    return hashlib.sha256(json.dumps(contents, sort_keys=True).encode()).hexdigest()[:12]

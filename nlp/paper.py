@@ -1,0 +1,72 @@
+"""The opinion score of Yuan, Lee and Chiu (2020), sections 2.4 and 2.5.
+
+Departures: jieba stands in for CKIP; the lexicon is ours; an opinion word near two topic words
+counts once. As in CKIP, a comma ends a sentence.
+"""
+
+import math
+from collections.abc import Collection, Iterator, Mapping
+
+from nlp.lexicon import GOLD, OPINIONS, Lexicon
+from nlp.opinion import Opinion, Phrase
+from nlp.segmenter import Segmenter, Token
+from nlp.text import Passage, passages
+
+OPINION_WINDOW = 3
+_MODIFIER_WINDOW = 2
+# Pronouns, prepositions, conjunctions, interjections, numerals, measures, particles, symbols.
+_STOP_TAGS = frozenset("rpcemquyox")
+_NEVER_STOPPED = GOLD | OPINIONS | {"negation", "degree"}
+
+
+def content_words(tokens: list[Token]) -> Iterator[list[Token]]:
+    """Each clause without its stop words. Negation and degree words are spared."""
+    clause: list[Token] = []
+    for token in tokens:
+        if token.kind in ("break", "ask"):
+            yield clause
+            clause = []
+        elif token.kind in _NEVER_STOPPED or token.tag == "eng" or token.tag[0] not in _STOP_TAGS:
+            clause.append(token)
+    yield clause
+
+
+def nearest(words: list[Token], centre: int, window: int, kinds: Collection[str]) -> int | None:
+    """The place of the closest word of one of `kinds`, looking forward before backward."""
+    for distance in range(1, window + 1):
+        for place in (centre + distance, centre - distance):
+            if 0 <= place < len(words) and words[place].kind in kinds:
+                return place
+    return None
+
+
+class PaperScorer:
+    def __init__(self, lexicon: Lexicon, degree_weights: Mapping[str, float]) -> None:
+        self._segmenter = Segmenter(lexicon)
+        self._degree_weights = degree_weights
+
+    def score(self, title: str, body: str = "") -> Opinion:
+        """Equation 9: the sum of degree weight times polarity over the topic-opinion pairs."""
+        phrases: list[Phrase] = []
+        for passage in passages(title, body):
+            for sentence in filter(self._segmenter.mentions_gold, passage.sentences()):
+                for words in content_words(self._segmenter.tokens(sentence)):
+                    phrases.extend(self._pairs(words, passage))
+        return Opinion.of(phrases)
+
+    def _pairs(self, words: list[Token], passage: Passage) -> Iterator[Phrase]:
+        counted = set()
+        for topic in (place for place, word in enumerate(words) if word.kind in GOLD):
+            opinion = nearest(words, topic, OPINION_WINDOW, OPINIONS)
+            if opinion is None or opinion in counted or not words[opinion].weight:
+                continue
+            counted.add(opinion)
+            score = math.copysign(1, words[opinion].weight)
+            negation = nearest(words, opinion, _MODIFIER_WINDOW, ("negation",))
+            if negation is not None:
+                score = -score
+            degree = nearest(words, opinion, _MODIFIER_WINDOW, ("degree",))
+            if degree is not None:
+                score *= self._degree_weights[words[degree].level]
+            used = [place for place in (topic, opinion, negation, degree) if place is not None]
+            yield Phrase(passage.quote(words[min(used)].start, words[max(used)].end), score)
