@@ -27,52 +27,48 @@ def calibrate(
     `past` (n, 7) holds the same model's earlier uncalibrated forecasts at this horizon, one a
     session and oldest first; `outcomes` (n,) holds what followed, NaN where not yet known.
     """
-    return stretch(quantiles, thresholds(scores(past, outcomes), horizon))
+    return stretch(quantiles, start(scores(past, outcomes), horizon))
 
 
 def scores(past: np.ndarray, outcomes: np.ndarray) -> np.ndarray:
-    """(n, 3) scores, outermost level first; forecasts without an outcome are left out."""
+    """(n, 3) log scores, outermost level first; forecasts without an outcome are left out."""
     known = np.isfinite(outcomes) & np.isfinite(past).all(axis=1)
     past = np.sort(past[known], axis=1)
     error = (outcomes[known] - past[:, MEDIAN])[:, None]
     below, above = _reach(past)
-    return np.where(error < 0, -error / below, error / above)
+    return np.log(np.clip(np.where(error < 0, -error / below, error / above), *SCORE_LIMITS))
 
 
-def thresholds(scores: np.ndarray, horizon: int = 1) -> np.ndarray:
-    """The factor by which each level's interval should be stretched for the next forecast."""
-    if not len(scores):
-        return np.ones(len(MISS_RATES))
-    logs = np.log(np.clip(scores[-MEMORY:], *SCORE_LIMITS))
-    # Overlapping outcomes repeat one another: `horizon` of them carry about one's evidence.
-    evidence = len(logs) / horizon
-    ranks = np.minimum(np.ceil((len(logs) + 1) * (1 - MISS_RATES)), len(logs)).astype(int) - 1
-    starts = np.diag(np.sort(logs, axis=0)[ranks]) * evidence / (evidence + PRIOR_WEIGHT)
-    return np.exp(
-        [
-            _track(column[-TRACKED:].tolist(), float(start), float(rate), horizon)
-            for column, start, rate in zip(logs.T, starts, MISS_RATES, strict=True)
-        ]
-    )
+def start(scores: np.ndarray, horizon: int) -> np.ndarray:
+    """The tracker's state after these scores: its last `horizon` log thresholds, (horizon, 3)."""
+    logs = np.sort(scores[-MEMORY:], axis=0)
+    threshold = np.zeros(len(MISS_RATES))
+    if len(logs):
+        ranks = np.minimum(np.ceil((len(logs) + 1) * (1 - MISS_RATES)), len(logs)).astype(int)
+        # Overlapping outcomes repeat one another: `horizon` of them carry about one's evidence.
+        evidence = len(logs) / horizon
+        threshold = np.diag(logs[ranks - 1]) * evidence / (evidence + PRIOR_WEIGHT)
+    return advance(np.tile(threshold, (horizon, 1)), scores[-TRACKED:])
 
 
-def stretch(quantiles: np.ndarray, factors: np.ndarray) -> np.ndarray:
+def advance(state: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    """The state after further scores, each judged by the threshold its forecast was given."""
+    horizon, levels = len(state), state.T.tolist()
+    step = STEP / horizon
+    for history, column, rate in zip(levels, scores.T.tolist(), MISS_RATES.tolist(), strict=True):
+        for score in column:
+            history.append(history[-1] + step * ((score > history[-horizon]) - rate))
+    return np.array([history[-horizon:] for history in levels]).T
+
+
+def stretch(quantiles: np.ndarray, state: np.ndarray) -> np.ndarray:
     """Scale each level's reach; sorting then keeps a narrower level inside a wider one."""
-    quantiles = np.sort(quantiles)
+    quantiles, factors = np.sort(quantiles), np.exp(state[-1])
     below, above = _reach(quantiles)
     return quantiles[MEDIAN] + np.sort(np.concatenate([-below * factors, [0], above * factors]))
 
 
 def _reach(quantiles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Distances from the median down to the lower and up to the upper bounds, outermost first."""
-    distance = np.maximum(np.abs(quantiles - quantiles[..., [MEDIAN]]), SMALLEST_REACH)
+    distance = np.maximum(np.abs(quantiles - quantiles[..., MEDIAN, None]), SMALLEST_REACH)
     return distance[..., :MEDIAN], distance[..., :MEDIAN:-1]
-
-
-def _track(scores: list[float], start: float, miss_rate: float, horizon: int) -> float:
-    """Each score is judged by the threshold in force when its forecast was made."""
-    step = STEP / horizon
-    history = [start] * horizon
-    for score in scores:
-        history.append(history[-1] + step * ((score > history[-horizon]) - miss_rate))
-    return history[-1]

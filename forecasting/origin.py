@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from warehouse.catalogue import Series
-from warehouse.clock import Timetable, as_days
+from warehouse.clock import Timetable
 from warehouse.history import OPINION, Known
 
 _FIRST_DAY, _LAST_DAY = np.datetime64("1960-01-01"), np.datetime64("2100-01-01")
@@ -25,23 +25,32 @@ class Origin:
     @cached_property
     def bars(self) -> pd.DataFrame:
         """The target's `open`, `high`, `low` and `close` before the session, by date."""
-        bars = self.known.prices(self.target.id)
-        return bars.iloc[: bars.index.searchsorted(pd.Timestamp(self.session))]
+        return self.known.prices(self.target.id).iloc[: len(self.close)]
 
     @cached_property
+    def arrays(self) -> tuple[np.ndarray, np.ndarray]:
+        """The dates and the values of `bars`, without the cost of a frame."""
+        dates, values = self.known.arrays(self.target.id)
+        count = dates.searchsorted(np.datetime64(self.session, "us"))
+        return dates[:count], values[:count]
+
+    @property
     def close(self) -> np.ndarray:
-        return self.bars["close"].to_numpy()
+        return self.arrays[1][:, -1]
+
+    @property
+    def last_date(self) -> dt.date:
+        return self.arrays[0][-1].item().date()
 
     @cached_property
     def sessions(self) -> pd.DatetimeIndex:
         """The dates of `bars`, and then the session to forecast."""
-        days = np.append(self.bars.index.to_numpy(), np.datetime64(self.session, "us"))
-        return pd.DatetimeIndex(days, name="date")
+        return pd.DatetimeIndex(self._sessions, name="date")
 
     @cached_property
     def unseen_sessions(self) -> int:
         """Sessions before the one forecast whose close is not yet due; each adds distance."""
-        target, last = self.target, self.bars.index[-1].date()
+        target, last = self.target, self.last_date
         count, day = 0, target.calendar.shift(self.session, -1)
         while day > last and target.known.at(day) > self.issued_at:
             count, day = count + 1, target.calendar.shift(day, -1)
@@ -66,22 +75,31 @@ class Origin:
         prices = self.known.prices(series).reset_index()
         return prices.reindex(self.positions(series)).set_axis(self.sessions)
 
-    def positions(self, series: str) -> np.ndarray:
-        """`aligned` as row numbers in `known.prices(series)`, with -1 for no row."""
-        return np.searchsorted(self.known.due_times(series), self._issue_times, "right") - 1
+    def positions(self, series: str, last: int = 0) -> np.ndarray:
+        """`aligned` as row numbers in `known.prices(series)`, with -1 for no row.
+
+        With `last`, for that many of the newest `sessions` only.
+        """
+        due, issues = self.known.due_times(series), self._issue_times[-last:]
+        return due.view("i8").searchsorted(issues.view("i8"), "right") - 1
 
     def is_fresh(self, series: str) -> bool:
         """Whether the last row of `aligned` is the one due. If not, go without the series."""
         if series == OPINION:
             return bool(self.aligned(OPINION)["articles"].iloc[-1] > 0)
-        position = self.positions(series)[-1]
-        newest = self.known.prices(series).index[position].date() if position >= 0 else None
+        [position] = self.positions(series, last=1)
+        newest = self.known.arrays(series)[0][position].item().date() if position >= 0 else None
         scheduled = self._issue_times[-1].item().replace(tzinfo=dt.UTC)
         return not self.known.catalogue[series].is_stale(newest, scheduled)
 
+    @property
+    def _sessions(self) -> np.ndarray:
+        return np.append(self.arrays[0], np.datetime64(self.session, "us"))
+
     @cached_property
     def _issue_times(self) -> np.ndarray:
-        return _issue_times(self.target, self.known.timetable, as_days(self.sessions))
+        days = self._sessions.astype("datetime64[D]")
+        return _issue_times(self.target, self.known.timetable, days)
 
 
 def scheduled_issue(target: Series, timetable: Timetable, session: dt.date) -> dt.datetime:

@@ -33,7 +33,7 @@ def check_target(origin: Origin, min_sessions: int = 1) -> None:
     name, close = origin.target.id, origin.close
     if not len(close):
         raise NoForecast(f"{name} has no prices known at the issue time")
-    if len(close) > 2 and np.median(np.diff(origin.bars.index[-60:])) > np.timedelta64(3, "D"):
+    if len(close) > 2 and _usual_gap(origin.arrays[0][-60:]) > np.timedelta64(3, "D"):
         raise NoForecast(f"{name} is not a daily series, so it cannot be a target")
     if close.min() <= 0:
         day = origin.bars.index[close.argmin()].date()
@@ -42,6 +42,11 @@ def check_target(origin: Origin, min_sessions: int = 1) -> None:
         raise NoForecast(
             f"the history of {name} is too short: {len(close)} closes, {min_sessions} needed"
         )
+
+
+def _usual_gap(dates: np.ndarray) -> np.timedelta64:
+    gaps = np.sort(np.diff(dates))
+    return gaps[len(gaps) // 2]
 
 
 class Walk:
@@ -74,7 +79,7 @@ class Walk:
             model=self.name,
             issued_at=origin.issued_at,
             session=origin.session,
-            last_date=origin.bars.index[-1].date(),
+            last_date=origin.last_date,
             last_close=float(origin.close[-1]),
             inputs=inputs,
             drivers=forecast.drivers,

@@ -60,7 +60,7 @@ class History:
             ).df()
             scores = read_scores(db)
             live = db.execute(
-                "SELECT DISTINCT target, session, issued_at FROM stored.forecasts WHERE kind = 'live'"
+                "SELECT target, session, issued_at FROM stored.forecasts WHERE kind = 'live'"
             ).fetchall()
         versions = {}
         for id_, group in rows.groupby("series"):
@@ -96,9 +96,13 @@ class Known:
 
     def prices(self, series: str) -> pd.DataFrame:
         """`open`, `high`, `low` and `close` by date; empty if nothing is known."""
+        dates, values = self.arrays(series)
+        return pd.DataFrame(values, pd.DatetimeIndex(dates, name="date"), _BAR_COLUMNS, copy=False)
+
+    def arrays(self, series: str) -> tuple[np.ndarray, np.ndarray]:
+        """The dates and the values of `prices`, without the cost of a frame."""
         versions, rows = self._select(series)
-        index = pd.DatetimeIndex(versions.dates[rows], name="date")
-        return pd.DataFrame(versions.values[rows], index, _BAR_COLUMNS, copy=False)
+        return versions.dates.take(rows), versions.values.take(rows, axis=0)
 
     def due_times(self, series: str) -> np.ndarray:
         """When each row of `prices` was due under the series' rule, as naive UTC."""

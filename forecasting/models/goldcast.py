@@ -11,11 +11,12 @@ from forecasting import calibration
 from forecasting.contract import HORIZONS, QUANTILES, Fit, Forecast, Model
 from forecasting.origin import Origin
 from forecasting.published.design import GVZ, SPOT, Design, build
-from forecasting.published.estimate import WINDOW, estimate, predict
+from forecasting.published.estimate import WINDOW, Prediction, estimate, predict
 from warehouse.forecasts import Driver
 
 FEWEST_ROWS = 120  # of the target before a replay starts, and of an input before it is used
 REPLAY_REFITS = 3
+RECENT_SESSIONS = 800  # enough for the slowest exponential mean to forget its start
 # Before calibration: Student's t with 5 degrees of freedom, over its mean absolute value.
 SHAPE = special.stdtrit(5, QUANTILES) / 0.949
 
@@ -45,21 +46,18 @@ class Goldcast(Model):
         )
         prefix = _prefix(inputs)
         variant = {key.removeprefix(prefix): fit[key] for key in fit if key.startswith(prefix)}
-        design = self.design(origin, inputs, calibration.MEMORY)
+        design = self.design(origin, inputs, RECENT_SESSIONS)
         today = predict(design, variant)
 
-        # What was forecast for each row: by the replay before the fit, and by the fit since.
-        forecasts = np.column_stack([today.centre, today.size])
-        dates, replayed = variant["replay_dates"], variant["replay"]
-        earlier = design.dates[design.dates <= dates[-1]]
-        rows = dates.searchsorted(earlier)
-        forecasts[: len(rows)] = np.where((dates[rows] == earlier)[:, None], replayed[rows], np.nan)
-
+        since = int(design.dates.searchsorted(variant["fitted_for"]))
         quantiles, stretched = {}, []
         for index, horizon in enumerate(HORIZONS):
-            plain = forecasts[:, [0]] + forecasts[:, [index + 1]] * SHAPE
-            outcomes = design.returns[:-1, index]
-            quantiles[horizon] = calibration.calibrate(plain[-1], plain[:-1], outcomes, horizon)
+            # The tracker goes on with the forecasts that were open at the fit, and those since.
+            plain = np.concatenate([variant[f"open{index}"], _plain(today, index, since)])
+            outcomes = design.returns[-len(plain) : -1, index]
+            scores = calibration.scores(plain[:-1], outcomes)
+            state = calibration.advance(variant[f"tracker{index}"], scores)
+            quantiles[horizon] = calibration.stretch(plain[-1], state)
             stretched.append(np.ptp(quantiles[horizon][1:-1]) / np.ptp(plain[-1, 1:-1]))
         widened = today.width_drivers | {"calibration": float(np.log(stretched[0]))}
         drivers = (
@@ -79,14 +77,25 @@ class Goldcast(Model):
 
 
 def _replay(design: Design) -> Fit:
-    """Centres and sizes for the past rows, each from weights fitted before it."""
+    """Start the trackers on forecasts of the past rows, each from weights fitted before it."""
     last = len(design.dates) - 1
     first = max(FEWEST_ROWS, last - calibration.MEMORY)
-    blocks = []
-    for start, stop in pairwise(np.linspace(first, last, REPLAY_REFITS + 1).astype(int)):
-        past = predict(design, estimate(design, start))
-        blocks.append(np.column_stack([past.centre, past.size])[start:stop])
-    return {"replay_dates": design.dates[first:last], "replay": np.concatenate(blocks)}
+    cuts = np.linspace(first, last, REPLAY_REFITS + 1).astype(int)
+    blocks = [
+        (predict(design, estimate(design, start)), start, end) for start, end in pairwise(cuts)
+    ]
+    fit = {"fitted_for": design.dates[last]}
+    for index, horizon in enumerate(HORIZONS):
+        plain = np.concatenate([_plain(past, index, start, end) for past, start, end in blocks])
+        scores = calibration.scores(plain, design.returns[first:last, index])
+        fit[f"tracker{index}"] = calibration.start(scores, horizon)
+        fit[f"open{index}"] = plain[len(plain) - horizon + 1 :]
+    return fit
+
+
+def _plain(prediction: Prediction, index: int, start: int, end: int | None = None) -> np.ndarray:
+    """Some rows' uncalibrated quantiles at one horizon."""
+    return prediction.centre[start:end, None] + prediction.size[start:end, index, None] * SHAPE
 
 
 def _prefix(inputs: tuple[str, ...]) -> str:

@@ -25,8 +25,8 @@ class Overnight(Model):
         closes = origin.target.closes, origin.known.catalogue[SPOT].closes
         led = closes[0].at(origin.session) < closes[1].at(origin.session) and origin.is_fresh(SPOT)
         if led:
-            spot = np.append(origin.known.prices(SPOT)["close"].to_numpy(), np.nan)
-            spot = spot[origin.positions(SPOT)[-len(moves) - 1 :]]
+            spot = np.append(origin.known.arrays(SPOT)[1][:, -1], np.nan)
+            spot = spot[origin.positions(SPOT, len(moves) + 1)]
             moves = np.nan_to_num(np.diff(np.log(np.where(spot > 0, spot, np.nan))))
         first, later = _either_way(returns - moves[:-1]), _either_way(returns)
         quantiles = {

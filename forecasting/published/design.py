@@ -6,6 +6,7 @@ to be forecast. A row holds only what is known on that session's morning. Prices
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from scipy.signal import lfilter
 from forecasting.contract import HORIZONS
 from forecasting.origin import Origin
 from forecasting.published import us_calendar
+from warehouse.clock import as_days
 
 SPOT, GVZ = "spot_gold", "gvz"
 QUIETEST = 1e-5  # a floor on a day's move, so that a price that stands still has a logarithm
@@ -31,13 +33,13 @@ class Bars(NamedTuple):
     low: np.ndarray
 
     @classmethod
-    def of(cls, frame: pd.DataFrame, first: int) -> "Bars":
+    def of(cls, dates: np.ndarray, values: np.ndarray, first: int) -> "Bars":
         """From row `first` on. A close that has no logarithm repeats the one before."""
-        values = frame.to_numpy()[first:].T
-        _, high, low, close = np.log(np.where(values > 0, values, np.nan))
+        values = values[first:, 1:].T.copy()
+        high, low, close = np.log(np.where(values > 0, values, np.nan))
         if np.isnan(close).any():
             close = pd.Series(close).ffill().fillna(0).to_numpy()
-        return cls(frame.index.to_numpy()[first:].astype("datetime64[D]"), close, high, low)
+        return cls(dates[first:].astype("datetime64[D]"), close, high, low)
 
     def extremes(self) -> tuple[np.ndarray, np.ndarray]:
         """Each day's high and low, the previous close included; NaN where missing or absurd."""
@@ -76,9 +78,10 @@ class Design:
 
 def build(origin: Origin, inputs: Collection[str], sessions: int) -> Design:
     """The design over the target's last `sessions` closes, from those of `SPOT` and `GVZ` given."""
-    target = Bars.of(origin.bars, -sessions)
-    coming = [origin.target.calendar.shift(origin.session, step) for step in range(HORIZONS[-1])]
-    days = np.concatenate([target.dates, np.array([origin.session, *coming[1:]], "datetime64[D]")])
+    target = Bars.of(*origin.arrays, -sessions)
+    later = origin.target.calendar.sessions(origin.session, origin.target_date(HORIZONS[-1]))
+    coming = np.append(np.datetime64(origin.session), as_days(later)[1 - HORIZONS[-1] :])
+    days = np.concatenate([target.dates, coming])
     closes = np.append(target.close, np.full(len(coming), np.nan))
     ends = np.arange(len(target.dates))[:, None] + HORIZONS
     dates = days[ends[:, 0]]
@@ -86,12 +89,13 @@ def build(origin: Origin, inputs: Collection[str], sessions: int) -> Design:
     spanned = weekday[ends] - weekday[: len(dates), None]
     spanned[-1] -= origin.unseen_sessions
     moves = np.diff(target.close)
-    activity = (np.abs(moves) + target.half_range()[1:]) / 2
+    activity = (np.abs(moves) + 2 * target.half_range()[1:]) / 3
     usual = log_level(activity)
 
     centre: Columns = {}
     # Stocks grow wilder as they fall and gold more often as it rises, so the sign is left free.
-    width: Columns = {("trend", "month"): np.append(np.nan, smooth(moves, 20)) / np.exp(usual)}
+    month, quarter = (np.append(np.nan, smooth(moves, span)) / np.exp(usual) for span in (20, 60))
+    width: Columns = {("trend", "direction"): month, ("trend", "strength"): np.abs(quarter)}
     if SPOT in inputs:
         spot, rows = _beside(origin, SPOT, len(dates) + 1)
         centre = _overnight(target, spot, rows)
@@ -115,20 +119,28 @@ def build(origin: Origin, inputs: Collection[str], sessions: int) -> Design:
 def smooth(values: np.ndarray, span: int) -> np.ndarray:
     """The exponential mean up to and including each value."""
     keep = 1 - 2 / (span + 1)
-    weight = 1 - keep ** np.minimum(np.arange(1, len(values) + 1), 20 * span)
-    return lfilter([1 - keep], [1, -keep], values) / weight
+    totals = lfilter([1 - keep], [1, -keep], values)
+    weights = _early_weights(keep)[: len(totals)]
+    totals[: len(weights)] /= weights
+    return totals
+
+
+@cache
+def _early_weights(keep: float) -> np.ndarray:
+    """The weights' sum after each value, for as long as it is noticeably short of 1."""
+    return 1 - keep ** np.arange(1, -20 / np.log(keep))
 
 
 def log_level(sizes: np.ndarray, span: int = USUAL_SPAN) -> np.ndarray:
     """For each row, the log exponential mean of the sessions' `sizes` before it."""
-    return np.append(np.nan, np.log(smooth(sizes, span)))
+    return np.concatenate([[np.nan], np.log(smooth(sizes, span))])
 
 
 def _beside(origin: Origin, series: str, sessions: int) -> tuple[Bars, np.ndarray]:
     """An input's bars, and which was the newest due at each of the last `sessions` (-1: none)."""
-    rows = origin.positions(series)[-sessions:]
+    rows = origin.positions(series, sessions)
     first = max(rows[0] - USUAL_SPAN, 0)
-    return Bars.of(origin.known.prices(series), first), rows - first
+    return Bars.of(*origin.known.arrays(series), first), rows - first
 
 
 def _at(values: np.ndarray, rows: np.ndarray) -> np.ndarray:

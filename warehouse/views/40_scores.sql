@@ -1,11 +1,13 @@
-CREATE OR REPLACE VIEW outcomes AS
+CREATE OR REPLACE MACRO outcomes_as_of(moment) AS TABLE
 WITH issued AS (
     SELECT target, model, issued_at, target_date, horizon, level, lower, median, upper, last_close, kind
     FROM forecasts
     UNION ALL
     SELECT target, model, issued_at, target_date, horizon, level, lower, median, upper, last_close, 'backtest'
     FROM stored.backtests
-)
+),
+known AS (SELECT series, date, close FROM prices_as_of(moment)),
+newest AS (SELECT series, max(date) AS last_date FROM known GROUP BY series)
 SELECT issued.*,
     close AS actual,
     CASE WHEN close IS NOT NULL THEN 'scored' WHEN last_date > target_date THEN 'void' ELSE 'pending' END AS status,
@@ -14,8 +16,12 @@ SELECT issued.*,
         (upper - lower + 2 / (1 - level) * greatest(lower - close, close - upper, 0)) / last_close
     END AS interval_score
 FROM issued
-LEFT JOIN prices ON prices.series = target AND prices.date = target_date
-LEFT JOIN series ON series.id = target;
+LEFT JOIN known ON known.series = target AND known.date = target_date
+LEFT JOIN newest ON newest.series = target
+WHERE issued_at <= moment::TIMESTAMPTZ;
+COMMENT ON MACRO TABLE outcomes_as_of IS 'outcomes as they were known at a moment';
+
+CREATE OR REPLACE VIEW outcomes AS FROM outcomes_as_of('infinity');
 COMMENT ON VIEW outcomes IS 'Published and backtested intervals beside what happened';
 COMMENT ON COLUMN outcomes.target IS 'The series forecast';
 COMMENT ON COLUMN outcomes.model IS 'The model''s name';
