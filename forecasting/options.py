@@ -22,6 +22,7 @@ class ForecastOptions(Options):
     network_inputs: tuple[str, ...] = Field(
         (), description="Series of your own for the quantile networks to screen with the paper's"
     )
+    lssvr_opinion: bool = Field(True, description="Whether ga_lssvr reads the news opinion score")
     seed: int = Field(0, ge=0, lt=2**31, description="Seeds everything random")
     quick: bool = Field(False, description="Tiny training budgets, for trying things out")
 

@@ -8,8 +8,7 @@ from typing import Annotated
 
 import typer
 
-from goldcast.commands import daily, status, storage
-from goldcast.commands import backtest, imports, opinion
+from goldcast.commands import backtest, daily, imports, opinion, status, storage
 from goldcast.commands.common import HOME_VARIABLE, Home
 from warehouse.errors import GoldcastError
 

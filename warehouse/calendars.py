@@ -22,7 +22,7 @@ class Calendar:
 
     @property
     def _week(self) -> np.busdaycalendar:
-        return _business_days(self.name, self.options.holidays, self.known_until)
+        return _business_days(self.name, self.options.holidays)
 
     @cached_property
     def known_until(self) -> dt.date:
@@ -55,11 +55,11 @@ class Calendar:
 
 
 @cache
-def _business_days(name: str, extra: tuple[dt.date, ...], known: dt.date) -> np.busdaycalendar:
+def _business_days(name: str, extra: tuple[dt.date, ...]) -> np.busdaycalendar:
     closed = [_holidays(name), np.array(extra, "datetime64[D]")]
     if name == "china":
         statutory = _chinese_statutory_days()
-        closed.append(statutory[statutory > np.datetime64(known)])
+        closed.append(statutory[statutory > np.datetime64(Calendar(name).known_until)])
     return np.busdaycalendar("1111111" if name == "daily" else "1111100", np.concatenate(closed))
 
 

@@ -50,6 +50,12 @@ class Series:
             day = self.calendar.shift(day, 1)
         return day
 
+    def session_of(self, issue: dt.datetime, timetable: Timetable) -> dt.date | None:
+        """The session that a scheduled issue forecasts, or None on a holiday."""
+        session = self.open_session(issue)
+        is_its_issue = self.issue_times(pd.DatetimeIndex([session]), timetable)[0] == issue
+        return session if is_its_issue else None
+
     def newest_due(self, moment: dt.datetime, grace: int = 0) -> dt.date:
         """The newest date whose row should be known at `moment`, less `grace` sessions."""
         day = self.calendar.shift(moment.date() + dt.timedelta(days=2), -1)

@@ -35,3 +35,20 @@ class Run:
             "INSERT INTO stored.runs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
             [self.id, self.command, step, self.issue_date, *times, rows, outcome, cause],
         )
+
+
+def close_interrupted(db: Connection) -> None:
+    """Mark what is still `running` as interrupted. Call it while holding the run lock."""
+    db.execute(
+        "UPDATE stored.runs SET outcome = 'interrupted', cause = 'the run was stopped before it ended' "
+        "WHERE step = 'run' AND outcome = 'running'"
+    )
+
+
+def unfinished_issues(db: Connection) -> list[dt.date]:
+    """Issue dates whose newest run did not reach its end."""
+    query = """
+        SELECT issue_date FROM stored.runs WHERE step = 'run' AND issue_date IS NOT NULL
+        GROUP BY issue_date HAVING arg_max(outcome, rowid) IN ('running', 'interrupted') ORDER BY 1
+    """
+    return [day for (day,) in db.execute(query).fetchall()]

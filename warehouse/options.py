@@ -26,9 +26,14 @@ class Options(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
-class IssueOptions(Options):
+class ScheduleOptions(Options):
     time: dt.time = Field(dt.time(8, 30), description="When forecasts are issued, on weekdays")
     timezone: ZoneName = Field("Asia/Shanghai", description="The zone of that time")
+    poll_minutes: int = Field(
+        30, ge=0, description="Between reads of shallow news feeds; 0 is never"
+    )
+    retry_seconds: int = Field(240, ge=1, description="Between tries for a close that is late")
+    catch_up_days: int = Field(30, ge=0, description="How far back missed days are made up")
 
 
 class SeriesOptions(Options):
@@ -50,6 +55,6 @@ class CalendarOptions(Options):
 class TimeOptions(Options):
     """Everything that decides when something is known, due or issued."""
 
-    issue: IssueOptions = IssueOptions()
+    schedule: ScheduleOptions = ScheduleOptions()
     series: dict[str, SeriesOptions] = {}
     calendars: dict[CalendarName, CalendarOptions] = {}

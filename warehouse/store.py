@@ -54,7 +54,7 @@ class Warehouse:
     def timetable(self) -> "Timetable":
         from warehouse.clock import Timetable
 
-        return Timetable(self.options.issue.time, self.options.issue.timezone)
+        return Timetable(self.options.schedule.time, self.options.schedule.timezone)
 
     @contextmanager
     def read(self) -> Iterator[Connection]:
@@ -89,7 +89,13 @@ class Warehouse:
         lock = FileLock(self.file.with_name(f"{name}.lock"))
         try:
             self.file.parent.mkdir(parents=True, exist_ok=True)
-            lock.acquire(timeout=patience)
+            try:
+                lock.acquire(timeout=min(patience, 3))
+            except Timeout:
+                if patience <= 3:
+                    raise
+                log.info("Waiting for another goldcast process to finish in %s", self.home)
+                lock.acquire(timeout=patience)
         except Timeout:
             raise GoldcastError(
                 f"Another goldcast process is at work in {self.home} and holds the {name} lock. "
@@ -132,7 +138,7 @@ class Warehouse:
         db.execute("CHECKPOINT")
 
     def _store_issue_time(self, db: Connection) -> None:
-        issue = self.options.issue
+        issue = self.options.schedule
         db.execute("UPDATE stored.timetable SET time = ?, zone = ?", [issue.time, issue.timezone])
 
     def _copy_for_users(self) -> None:

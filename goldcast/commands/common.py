@@ -1,6 +1,8 @@
 """What every command shares: the home folder, its settings and its warehouse."""
 
 import os
+import re
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,13 +15,14 @@ if TYPE_CHECKING:
     from warehouse.store import Warehouse
 
 HOME_VARIABLE = "GOLDCAST_HOME"
+EXIT_CODES = {"ok": 0, "holiday": 0, "failed": 1, "degraded": 3}  # 2 is a mistake in the usage
 
 Home = Annotated[
     Path | None,
     typer.Option(
         "--home",
         metavar="FOLDER",
-        help=f"The folder that holds all state. Default: ${HOME_VARIABLE}, or your user data folder.",
+        help=f"Where all state is kept. Default: ${HOME_VARIABLE}, or your user data folder.",
     ),
 ]
 
@@ -49,3 +52,24 @@ def console(stderr: bool = False) -> "Console":
     if not screen.is_terminal:
         screen.width = 200
     return screen
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Numbers go right. Control characters are blanked: a terminal would obey them."""
+    from rich import box
+    from rich.table import Table
+
+    rows = list(rows)
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for number, heading in enumerate(headings):
+        numeric = any(type(row[number]) in (int, float) for row in rows)
+        table.add_column(heading, justify="right" if numeric else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", _cell(value)) for value in row))
+    console().print(table)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return "" if value is None else str(value)

@@ -1,0 +1,131 @@
+"""The daily job: once, on a schedule, or on simulated data."""
+
+import datetime as dt
+import logging
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+from zoneinfo import ZoneInfo
+
+import typer
+
+from goldcast.commands.common import EXIT_CODES, Home, console, open_home
+from warehouse.errors import GoldcastError
+
+if TYPE_CHECKING:
+    from scheduler import Job, Result
+    from warehouse.clock import Timetable
+
+
+def run(
+    no_crawl: Annotated[
+        bool, typer.Option("--no-crawl", help="Use only what is already stored.")
+    ] = False,
+    as_of: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TIME",
+            help="Forecast from what was known then: an ISO 8601 time, or a date for its issue time.",
+        ),
+    ] = None,
+    wait: Annotated[
+        bool,
+        typer.Option("--wait", help="Retry for a late close while the forecast is still live."),
+    ] = False,
+    home: Home = None,
+) -> None:
+    """Crawl, score the news, forecast and write the report.
+
+    Exits with 0 if it published or the day is a holiday, 3 if it published with something
+    missing, and 1 if it failed.
+
+    Example: goldcast run --no-crawl --as-of 2025-06-30
+    """
+    job = open_job(home)
+    if as_of is None:
+        result = job.run(crawling=not no_crawl, wait=wait)
+    elif issued_at := _parse_time(as_of, job.warehouse.timetable):
+        result = job.replay(issued_at, crawling=not no_crawl)
+    else:
+        print(f"{as_of} falls on a weekend, which has no issue.", file=sys.stderr)
+        return
+    _show(job, result)
+
+
+def schedule(home: Home = None) -> None:
+    """Stay up and run the job at every issue time.
+
+    Between issues it polls the news feeds and makes up missed days. SIGTERM or Ctrl-C stops it.
+
+    Example: goldcast schedule
+    """
+    from scheduler import Service
+
+    for handler in logging.getLogger().handlers:
+        handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%Y-%m-%dT%H:%M:%S%z"))
+    Service(open_job(home)).serve()
+
+
+def open_job(home: Path | None) -> "Job":
+    settings, warehouse = open_home(home)
+    from scheduler import Job
+
+    return Job(
+        warehouse,
+        settings.sources,
+        settings.opinion,
+        settings.forecast,
+        settings.report,
+        settings.webhook,
+    )
+
+
+def _parse_time(text: str, timetable: "Timetable") -> dt.datetime | None:
+    """None for a date on a weekend. A time without a zone is in the timetable's."""
+    from warehouse import clock
+
+    try:
+        moment = dt.datetime.fromisoformat(text)
+        if len(text) <= len("2025-06-30"):
+            if moment.weekday() > 4:
+                return None
+            moment = timetable.issue_on(moment.date())
+        moment = moment.replace(tzinfo=moment.tzinfo or ZoneInfo(timetable.zone)).astimezone(dt.UTC)
+    except (ValueError, OverflowError):
+        raise GoldcastError(
+            f"--as-of {text!r} is not an ISO 8601 date or time, such as 2025-06-30 or "
+            "2025-06-30T14:00+08:00."
+        ) from None
+    if not dt.datetime(1900, 1, 1, tzinfo=dt.UTC) < moment <= clock.now():
+        raise GoldcastError(
+            f"--as-of {text} is in the future, or before 1900. Leave it out to forecast from what "
+            "is known now."
+        )
+    return moment
+
+
+def _show(job: "Job", result: "Result") -> None:
+    from reports.terminal import forecast_table
+
+    for note in result.notes:
+        print(f"Note: {note}.", file=sys.stderr)
+    for problem in result.problems:
+        print(
+            f"{'Error' if result.outcome == 'failed' else 'Warning'}: {problem}.", file=sys.stderr
+        )
+    if any(target.outcome == "refused" for target in result.targets):
+        print(
+            "`goldcast status` shows what is stored; `goldcast crawl` and `goldcast import prices` "
+            "add to it.",
+            file=sys.stderr,
+        )
+    screen, warehouse = console(), job.warehouse
+    if job.report.simulated:
+        screen.print("SIMULATED DATA: none of these prices is real.\n", style="bold")
+    for target in result.targets:
+        if target.forecasts:
+            series = warehouse.catalogue[target.target]
+            screen.print(forecast_table(target.forecasts, series, warehouse.timetable))
+    if result.report:
+        print(f"Report{' (simulated)' if job.report.simulated else ''}: {result.report}")
+    raise typer.Exit(EXIT_CODES[result.outcome])

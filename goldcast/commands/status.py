@@ -1,0 +1,106 @@
+"""Commands that describe the installation."""
+
+import json
+from dataclasses import asdict
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from goldcast.commands.common import EXIT_CODES, Home, console, open_home, print_table
+
+if TYPE_CHECKING:
+    import datetime as dt
+
+    from warehouse.clock import Timetable
+    from warehouse.health import Health
+
+_MISSED_SHOWN = 10
+
+
+class StatusFormat(StrEnum):
+    table = "table"
+    json = "json"
+
+
+def status(
+    output: Annotated[
+        StatusFormat, typer.Option("--format", help="How to print it.")
+    ] = StatusFormat.table,
+    home: Home = None,
+) -> None:
+    """Show how fresh the data are, the last and next run, and any missed day.
+
+    Exits with 0 if all is well, 3 if a source or an input is in trouble, and 1 if a target is
+    stale or its newest forecast is missing.
+
+    Example: goldcast status --format json
+    """
+    from warehouse import clock
+    from warehouse.health import check_health
+    from warehouse.query import as_text
+
+    settings, warehouse = open_home(home)
+    health = check_health(warehouse, settings.forecast.targets, clock.now())
+    if output == StatusFormat.json:
+        fields = {"home": warehouse.home, **asdict(health)}
+        print(json.dumps(fields, default=as_text, ensure_ascii=False, indent=2))
+    else:
+        print(f"Home: {warehouse.home}")
+        _print_health(health, warehouse.timetable)
+    raise typer.Exit(EXIT_CODES[health.health])
+
+
+def models(home: Home = None) -> None:
+    """List the models, and which of them the daily run publishes.
+
+    Example: goldcast models
+    """
+    from forecasting.registry import MODELS
+
+    daily = open_home(home)[0].forecast.models
+    rows = [(name, "yes" if name in daily else "", entry.summary) for name, entry in MODELS.items()]
+    print_table(["model", "daily", "what it is"], rows)
+
+
+def config(home: Home = None) -> None:
+    """Print the settings in effect, as a commented goldcast.toml.
+
+    Example: goldcast config > settings.toml
+    """
+    from goldcast.settings import FILE_NAME
+    from goldcast.settings_text import as_toml
+
+    settings, warehouse = open_home(home)
+    print(f"# The settings in effect. goldcast reads {warehouse.home / FILE_NAME}")
+    print(as_toml(settings))
+
+
+def _print_health(health: "Health", timetable: "Timetable") -> None:
+    def when(moment: "dt.datetime | None") -> str:
+        return f"{timetable.local(moment):%Y-%m-%d %H:%M}" if moment else "none"
+
+    last = health.last_run
+    print(f"Last run: {when(last.at)}, {last.outcome}" if last else "Last run: none yet")
+    print(f"Next issue: {when(health.next_run)} {timetable.zone}")
+    print(f"Articles: {health.articles:,}, the newest from {when(health.newest_article)}")
+    if health.sources:
+        rows = [(s.name, when(s.at), s.rows, s.outcome, s.cause) for s in health.sources]
+        print_table(["source", "last crawl", "rows", "outcome", "cause"], rows)
+    if health.series:
+        print_table(
+            ["series", "source", "newest", "due", "state"],
+            [
+                (s.series, s.source, s.newest, s.due, "stale" if s.stale else "fresh")
+                for s in health.series
+            ],
+        )
+    if health.missed:
+        shown = health.missed[-_MISSED_SHOWN:]
+        print_table(["missed", "target", "cause"], [(m.date, m.target, m.cause) for m in shown])
+        print(f"{len(health.missed)} missed in all. `goldcast run --as-of DATE` makes one up.")
+    console().print(f"Health: {health.health}", style="bold")
+    for problem in health.problems:
+        print(f"  {problem}")
+    if not health.series:
+        print("Start with `goldcast run`, `goldcast import prices FILE` or `goldcast demo`.")

@@ -1,0 +1,70 @@
+"""A published forecast as plain text."""
+
+import math
+from collections.abc import Sequence
+
+from rich import box
+from rich.console import Group
+from rich.table import Table
+from rich.text import Text
+
+from warehouse.catalogue import Series
+from warehouse.clock import Timetable
+from warehouse.forecasts import Published
+
+_KINDS = {
+    "live": "live",
+    "late": "made late, not in the live record",
+    "as_of": "made afterwards, not in the live record",
+    "off_schedule": "off schedule, not in the live record",
+}
+
+
+def sentence(forecast: Published, series: Series) -> str:
+    band, digits = forecast.band(), _decimals(forecast)
+    return (
+        f"{series.name} on {band.target_date}: {band.median:,.{digits}f} {series.unit}".rstrip()
+        + f", 90% interval {band.lower:,.{digits}f} to {band.upper:,.{digits}f}"
+        + f" (last close {forecast.last_close:,.{digits}f}; {_KINDS[forecast.kind]})"
+    )
+
+
+def forecast_table(forecasts: Sequence[Published], series: Series, timetable: Timetable) -> Group:
+    """One target: the first model at every horizon, then the others one session ahead."""
+    headline, *others = forecasts
+    digits = _decimals(headline)
+    levels = sorted({band.level for band in headline.bands})
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    table.add_column("model", no_wrap=True)
+    table.add_column("close of", no_wrap=True)
+    for heading in ("median", *(f"{level:.0%} interval" for level in levels)):
+        table.add_column(heading, justify="right", overflow="fold")
+
+    def add_row(forecast: Published, horizon: int, style: str = "") -> None:
+        bands = [forecast.band(horizon, level) for level in levels]
+        table.add_row(
+            forecast.model,
+            f"{bands[0].target_date}{'*' if bands[0].provisional else ''}",
+            f"{bands[0].median:.{digits}f}",
+            *(f"{band.lower:.{digits}f} – {band.upper:.{digits}f}" for band in bands),
+            style=style,
+        )
+
+    for horizon in sorted({band.horizon for band in headline.bands}):
+        add_row(headline, horizon, "bold" if horizon == 1 else "")
+    table.add_section()
+    for forecast in others:
+        add_row(forecast, 1)
+
+    title = ", ".join(filter(None, [f"{series.name} ({series.id})", series.unit]))
+    detail = (
+        f"Issued {timetable.local(headline.issued_at):%Y-%m-%d %H:%M} {timetable.zone}: "
+        f"{_KINDS[headline.kind]}.\n"
+        f"Last close {headline.last_close:.{digits}f} on {headline.last_date}."
+    )
+    return Group(Text(title, "bold"), Text(detail), table)
+
+
+def _decimals(forecast: Published) -> int:
+    """Five significant digits."""
+    return max(0, 4 - math.floor(math.log10(forecast.last_close)))

@@ -1,0 +1,340 @@
+"""The daily run (crawl, score, forecast, publish) and the service that repeats it.
+
+Private: the stable interface is the command line, the settings and the SQL views.
+"""
+
+import datetime as dt
+import logging
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from ingest.crawl import crawl
+from reports.options import ReportOptions
+
+from forecasting.daily import TargetResult, late_inputs, publish_forecasts
+from forecasting.options import ForecastOptions
+from ingest.options import SourcesOptions
+from nlp.options import OpinionOptions
+from nlp.scoring import score_new_articles
+from reports import site, webhook
+from reports.webhook_options import WebhookOptions
+from warehouse import clock, ledger
+from warehouse.clock import LIVE_WINDOW
+from warehouse.errors import GoldcastError
+from warehouse.forecasts import Kind
+from warehouse.history import History
+from warehouse.ledger import Run
+from warehouse.missed import CATCH_UP, REPLAY, Missed, missed_issues, replay_time
+from warehouse.prices import newest_dates
+from warehouse.store import Warehouse
+
+__all__: list[str] = []
+
+RUN_PATIENCE_SECONDS = 1200  # for another run to end; a first run may take ten minutes
+LAST_RETRY_MARGIN = dt.timedelta(minutes=3)  # for that crawl to end while it still counts as live
+CATCH_UP_TRIES = 3
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Result:
+    targets: list[TargetResult] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)  # these make a run degraded
+    notes: list[str] = field(default_factory=list)  # these do not
+    report: Path | None = None
+
+    @property
+    def outcome(self) -> Literal["ok", "degraded", "holiday", "failed"]:
+        if any(target.forecasts for target in self.targets):
+            return "degraded" if self.problems else "ok"
+        return "failed" if self.problems else "holiday"
+
+
+@dataclass(frozen=True)
+class Job:
+    warehouse: Warehouse
+    sources: SourcesOptions
+    opinion: OpinionOptions
+    forecast: ForecastOptions
+    report: ReportOptions
+    webhook: WebhookOptions
+
+    def run(self, *, crawling: bool = True, wait: bool = False, command: str = "run") -> Result:
+        """Forecast now. With `wait`, retry for a late close while the forecast would be live."""
+        timetable = self.warehouse.timetable
+        with self._recorded(command, None, notify=True) as (run, result):
+            if crawling:
+                self._crawl(run)
+                if wait:
+                    self._wait_for_late_closes(run)
+            issued_at = clock.now()
+            kind: Kind = "live" if timetable.is_on_time(issued_at) else "off_schedule"
+            if command == "schedule" and run.issue_date and kind != "live":
+                issued_at, kind = (
+                    replay_time(self.warehouse, timetable.issue_on(run.issue_date)),
+                    "late",
+                )
+            self._publish(run, result, issued_at, kind, crawled=crawling)
+        return result
+
+    def replay(self, issued_at: dt.datetime, *, crawling: bool = False) -> Result:
+        """Publish the forecast that would have been made at an earlier moment."""
+        with self._recorded(REPLAY, issued_at, notify=False) as (run, result):
+            if crawling:
+                self._crawl(run)
+            self._publish(run, result, issued_at, "as_of", crawled=crawling)
+        return result
+
+    def catch_up(self) -> None:
+        """Make up the missed days whose closes have arrived, and finish any interrupted run."""
+        timetable, now = self.warehouse.timetable, clock.now()
+        oldest = now.date() - dt.timedelta(days=self.warehouse.options.schedule.catch_up_days)
+        missed = [
+            miss
+            for miss in missed_issues(self.warehouse, self.forecast.targets, now)
+            if miss.date >= oldest and miss.catch_ups < CATCH_UP_TRIES
+        ]
+        if any(not self._has_close(miss, known_by=now) for miss in missed):
+            self._crawl(Run(CATCH_UP))
+        # A close that was truly late stays late: the replay would be refused as the live run was.
+        days = {
+            miss.date
+            for miss in missed
+            if self._has_close(miss, known_by=timetable.issue_on(miss.date) + LIVE_WINDOW)
+        }
+        with self.warehouse.read() as db:
+            days.update(day for day in ledger.unfinished_issues(db) if day >= oldest)
+        for day in sorted(days):
+            issue = timetable.issue_on(day)
+            log.info("Catching up on %s", day)
+            is_newest = issue == timetable.last_issue(now)
+            issued_at = replay_time(self.warehouse, issue)
+            with self._recorded(CATCH_UP, issued_at, notify=is_newest) as (run, result):
+                self._publish(run, result, issued_at, "late", crawled=False)
+            _log(result)
+
+    def poll(self) -> None:
+        """Read the feeds that keep only their last few items."""
+        run = Run("poll")
+        crawl(self.warehouse, self.sources, shallow=True, run=run)
+        score_new_articles(self.warehouse, self.opinion)
+
+    @contextmanager
+    def _recorded(
+        self, command: str, moment: dt.datetime | None, *, notify: bool
+    ) -> Iterator[tuple[Run, Result]]:
+        """One run at a time, in the ledger from its start so that a kill leaves a trace."""
+        timetable, result = self.warehouse.timetable, Result()
+        with self.warehouse.lock("run", RUN_PATIENCE_SECONDS):
+            moment = moment or clock.now()
+            issue = timetable.local(timetable.last_issue(moment))
+            run = Run(command, issue.date() if timetable.is_on_time(moment) else None)
+            try:
+                with self.warehouse.write() as db:
+                    resumed = run.issue_date in ledger.unfinished_issues(db)
+                    ledger.close_interrupted(db)
+                    run.record(db, "run", "running")
+                yield run, result
+            except Exception as error:
+                result.targets, result.problems = [], [str(error) or type(error).__name__]
+                with suppress(GoldcastError):  # the warehouse itself may be what failed
+                    self._finish(run, result, notify)
+                raise
+            is_news = resumed or any(
+                t.outcome not in ("unchanged", "holiday") for t in result.targets
+            )
+            self._finish(run, result, notify and is_news)
+
+    def _finish(self, run: Run, result: Result, notify: bool) -> None:
+        if notify and self.webhook.url:
+            headlines = [target.forecasts[0] for target in result.targets if target.forecasts]
+            catalogue = self.warehouse.catalogue
+            with self._step(run, "webhook", result.notes):
+                webhook.send(self.webhook, catalogue, result.outcome, headlines, result.problems)
+        rows = sum(len(f.bands) for t in result.targets if t.outcome == "ok" for f in t.forecasts)
+        with self.warehouse.write() as db:
+            run.record(
+                db, "run", result.outcome, rows=rows, cause="; ".join(result.problems) or None
+            )
+
+    @contextmanager
+    def _step(self, run: Run, name: str, troubles: list[str]) -> Iterator[None]:
+        """A step whose failure is recorded but costs no forecast."""
+        started_at, outcome, cause = clock.now(), "ok", None
+        try:
+            yield
+        except Exception as error:
+            expected = isinstance(error, GoldcastError | OSError)
+            outcome, cause = "failed", str(error) if expected else repr(error)
+            troubles.append(f"the {name} step failed: {cause}")
+        with self.warehouse.write() as db:
+            run.record(db, name, outcome, cause=cause, started_at=started_at)
+
+    def _crawl(self, run: Run, series: list[str] | None = None) -> None:
+        crawl(self.warehouse, self.sources, series=series, run=run)
+
+    def _crawlable(self, series: str) -> bool:
+        return any(
+            getattr(self.sources, name).enabled for name in self.warehouse.catalogue[series].sources
+        )
+
+    def _wait_for_late_closes(self, run: Run) -> None:
+        if run.issue_date is None:
+            return
+        last_try = (
+            self.warehouse.timetable.issue_on(run.issue_date) + LIVE_WINDOW - LAST_RETRY_MARGIN
+        )
+        while (left := (last_try - clock.now()).total_seconds()) > 0:
+            stale = late_inputs(self.warehouse, self.forecast, clock.now())
+            late = [series for series in stale if self._crawlable(series)]
+            if not late:
+                return
+            pause = min(left, self.warehouse.options.schedule.retry_seconds)
+            log.info("Waiting for %s; trying again in %.0f s", ", ".join(late), pause)
+            time.sleep(pause)
+            if clock.now() < last_try + LAST_RETRY_MARGIN:  # the machine may have slept
+                self._crawl(run, late)
+
+    def _has_close(self, miss: Missed, known_by: dt.datetime) -> bool:
+        known = History.load(self.warehouse, [miss.target]).known_at(known_by)
+        issue = self.warehouse.timetable.issue_on(miss.date)
+        return not known.catalogue[miss.target].is_stale(known.newest(miss.target), issue)
+
+    def _publish(
+        self, run: Run, result: Result, issued_at: dt.datetime, kind: Kind, *, crawled: bool
+    ) -> None:
+        with self.warehouse.read() as db:
+            if not newest_dates(db):
+                raise GoldcastError(
+                    f"{'No source answered, and the' if crawled else 'The'} warehouse has no prices. "
+                    "Load a file with `goldcast import prices FILE`, try the sources with "
+                    "`goldcast doctor`, or see goldcast work offline with `goldcast demo`."
+                )
+        with self._step(run, "score", result.problems):
+            score_new_articles(self.warehouse, self.opinion)
+        result.targets = publish_forecasts(self.warehouse, self.forecast, run, issued_at, kind)
+        for target in result.targets:
+            self._review(target, result, crawled)
+        if times := [
+            target.forecasts[0].issued_at for target in result.targets if target.forecasts
+        ]:
+            with self._step(run, "report", result.problems):
+                result.report = site.publish(self.warehouse, max(times), self.report)
+
+    def _review(self, target: TargetResult, result: Result, crawled: bool) -> None:
+        name = target.target
+        if target.cause:
+            (result.notes if target.outcome == "holiday" else result.problems).append(
+                f"no forecast: {target.cause}"
+            )
+        result.problems += [
+            f"{model} failed on {name}: {why}" for model, why in target.failed.items()
+        ]
+        result.notes += [f"{model} was skipped: {why}" for model, why in target.skipped.items()]
+        if not target.forecasts:
+            return
+        headline = target.forecasts[0]
+        if target.outcome == "unchanged":
+            result.notes.append(
+                f"{name} was already published for {headline.session}; nothing changed"
+            )
+        for use in headline.inputs:
+            # A series that this home has never had, and does not crawl, is not expected.
+            if use.stale and (use.newest or (crawled and self._crawlable(use.input))):
+                state = f"stale since {use.newest}" if use.newest else "missing"
+                result.problems.append(f"{name} was forecast without {use.input}, which is {state}")
+        if any(band.provisional for band in headline.bands):
+            calendar = self.warehouse.catalogue[name].calendar
+            result.notes.append(
+                f"target dates of {name} after {calendar.known_until} are provisional (*); add the "
+                f"announced holidays under [calendars.{calendar.name}] in goldcast.toml"
+            )
+
+
+class Service:
+    """Decides at each tick what is due. The ledger is its memory, so a restart loses nothing."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self._issued: dt.datetime | None = None
+        self._caught_up: dt.datetime | None = None
+        self._next_poll = clock.now()
+
+    def tick(self) -> None:
+        timetable, now = self.job.warehouse.timetable, clock.now()
+        if timetable.is_on_time(now):
+            if self._issued != timetable.last_issue(now):
+                self._attempt(lambda: self._issue(timetable.last_issue(now)))
+            return
+        if self._caught_up is None or self._catch_up_is_due(self._caught_up, now):
+            self._caught_up = now
+            self._attempt(self.job.catch_up)
+        minutes = self.job.warehouse.options.schedule.poll_minutes
+        if minutes and now >= self._next_poll:
+            self._next_poll = now + dt.timedelta(minutes=minutes)
+            self._attempt(self.job.poll)
+
+    def serve(self) -> None:
+        """Tick at each issue time, until SIGTERM or Ctrl-C."""
+        from apscheduler.schedulers.background import BackgroundScheduler
+
+        warehouse, due = self.job.warehouse, threading.Event()
+        at, zone = warehouse.timetable.time, warehouse.timetable.zone
+        # The work is done on this thread, where a signal can stop it between two transactions.
+        timer = BackgroundScheduler(timezone=zone, job_defaults={"misfire_grace_time": None})
+        timer.add_job(
+            due.set, "cron", day_of_week="mon-fri", hour=at.hour, minute=at.minute, second=at.second
+        )
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+        with warehouse.lock("schedule", 0), suppress(KeyboardInterrupt, SystemExit):
+            with warehouse.write() as db:
+                Run("schedule").record(db, "start")
+            timer.start()
+            self._announce_next()
+            while True:
+                self.tick()
+                # Timers stand still while a laptop sleeps, so the wall clock is also read often.
+                due.wait(20)
+                due.clear()
+        if timer.running:
+            timer.shutdown()
+        log.info("Stopped.")
+
+    def _issue(self, issue: dt.datetime) -> None:
+        self._issued, self._caught_up = issue, None
+        _log(self.job.run(wait=True, command="schedule"))
+        self._announce_next()
+
+    def _catch_up_is_due(self, last: dt.datetime, now: dt.datetime) -> bool:
+        """After sleeping through an issue, and hourly in case the sources were down."""
+        slept = self.job.warehouse.timetable.last_issue(now) > last
+        return slept or now - last >= dt.timedelta(hours=1)
+
+    def _announce_next(self) -> None:
+        timetable = self.job.warehouse.timetable
+        issue = timetable.local(timetable.next_issue(clock.now()))
+        log.info("Next issue: %s %s", f"{issue:%a %Y-%m-%d %H:%M}", timetable.zone)
+
+    def _attempt(self, work: Callable[[], None]) -> None:
+        try:
+            work()
+        except GoldcastError as error:
+            log.error("Error: %s", error)
+        except Exception:  # tomorrow's run must still happen
+            log.exception("Unexpected failure")
+
+
+def _log(result: Result) -> None:
+    for message in (*result.problems, *result.notes):
+        log.warning("Warning: %s", message)
+    log.info(
+        "Run ended: %s%s", result.outcome, f"; report {result.report}" if result.report else ""
+    )

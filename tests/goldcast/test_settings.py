@@ -1,0 +1,57 @@
+import pytest
+
+from goldcast.settings import Settings, load_settings
+from tests.support.cli import invoke
+from warehouse.errors import GoldcastError
+
+
+def write(home, text):
+    home.mkdir(exist_ok=True)
+    (home / "goldcast.toml").write_text(text, encoding="utf-8")
+    return home
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("[schedule]\ntimzone = 'UTC'", "schedule.timzone: unknown key; did you mean timezone"),
+        ("[forcast]\nseed = 1", "did you mean forecast"),
+        ("seed = 1", "another section"),
+        ("[schedule]\ntimezone = 'Mars/Olympus'", "not a time zone"),
+        ("[forecast]\nmodels = ['oracle']", "no model 'oracle'"),
+        ("[calendars.mars]\nholidays = []", "calendars.mars"),
+        ("[forecast\n", "line 1"),
+    ],
+)
+def test_a_mistake_is_named(tmp_path, text, message):
+    with pytest.raises(GoldcastError, match=message):
+        load_settings(write(tmp_path, text))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "",
+        """\ufeff[schedule]
+        time = "09:15"
+        [series."我的 金"]
+        name = 'A "quoted" name'
+        [calendars.china]
+        holidays = [2027-02-09]
+        """,
+    ],
+)
+def test_config_prints_a_file_that_gives_the_same_settings(tmp_path, text):
+    home = write(tmp_path / "home", text)
+    printed = invoke("config").stdout
+    assert load_settings(write(tmp_path / "copy", printed)) == load_settings(home)
+    assert (load_settings(home) == Settings()) == (text == "")
+    assert "# When forecasts are issued" in printed
+
+
+def test_the_webhooks_address_is_never_shown(tmp_path):
+    write(tmp_path / "home", "[webhook]\nurl = 'http://127.0.0.1:9/secret-key'")
+    assert "secret-key" not in invoke("config").stdout
+    with pytest.raises(GoldcastError, match=r"webhook\.url") as error:
+        load_settings(write(tmp_path, "[webhook]\nurl = 'ftp://127.0.0.1/secret-key'"))
+    assert "secret-key" not in str(error.value)

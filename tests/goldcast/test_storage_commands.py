@@ -1,0 +1,114 @@
+import json
+
+import pytest
+
+from tests.support import formats
+from tests.support.cli import goldcast, invoke
+from warehouse.errors import GoldcastError
+from warehouse.store import Warehouse
+
+
+@pytest.fixture
+def home(tmp_path):
+    formats.build(tmp_path / "home", 1)
+    invoke("sql", "SELECT 1")
+    return tmp_path / "home"
+
+
+def contents(home):
+    with Warehouse(home).read() as db:
+        tables = db.execute("SELECT table_name FROM duckdb_tables()").fetchall()
+        return {name: db.execute(f"FROM stored.{name}").fetchall() for (name,) in tables}
+
+
+def test_sql_formats(home):
+    query = "SELECT title, published_at, 'nan'::DOUBLE AS x, 1.5 AS x, '[red]a,b' AS y FROM news"
+    assert invoke("sql", query, "--format", "csv").stdout == (
+        'title,published_at,x,x,y\n金价上涨,2025-06-29T01:00:00+00:00,nan,1.5,"[red]a,b"\n'
+    )
+    assert json.loads(invoke("sql", query, "--format", "json").stdout) == [
+        {
+            "title": "金价上涨",
+            "published_at": "2025-06-29T01:00:00+00:00",
+            "x": None,
+            "x_3": 1.5,
+            "y": "[red]a,b",
+        }
+    ]
+    assert "[red]a,b" in invoke("sql", "-", stdin=query).stdout
+    assert json.loads(invoke("sql", "SELECT 1 WHERE false", "--format", "json").stdout) == []
+
+
+@pytest.mark.parametrize(
+    ("query", "word"),
+    [
+        ("DESCRIBE prices", "known_at"),
+        ("EXPLAIN FROM prices", "prices"),
+        ("PIVOT prices ON source USING max(close)", "sina"),
+    ],
+)
+def test_sql_takes_every_kind_of_query(home, query, word):
+    assert word in invoke("sql", query, "--format", "csv").stdout
+
+
+def test_sql_prints_utf8_whatever_the_locale_and_fails_without_a_traceback(home):
+    assert "金价上涨" in goldcast("sql", "SELECT title FROM news", PYTHONIOENCODING="ascii").stdout
+    failed = goldcast("sql", "SELECT nope FROM news")
+    assert failed.returncode == 1
+    assert "nope" in failed.stderr and "Traceback" not in failed.stderr
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "DELETE FROM stored.prices",
+        "DELETE FROM stored.prices; SELECT 1",
+        "EXPLAIN ANALYZE DELETE FROM stored.prices",
+        "DROP VIEW prices; SELECT 1",
+        "COPY (SELECT 1) TO '{home}/goldcast.duckdb'; SELECT 1",
+        "COPY (SELECT 1) TO '{home}/store/warehouse.duckdb' (FORMAT csv)",
+        "EXPLAIN ANALYZE COPY (SELECT 1) TO '{home}/store/warehouse.duckdb' (FORMAT csv)",
+        "ATTACH '{home}/goldcast.duckdb' AS w; DELETE FROM w.stored.prices; SELECT 1",
+        "USE memory; DETACH goldcast; ATTACH '{home}/store/warehouse.duckdb' AS w; "
+        "DELETE FROM w.stored.prices; SELECT 1",
+        "WITH x AS (SELECT 1) DELETE FROM stored.prices",
+        "SET enable_external_access = true; SELECT 1",
+        "",
+    ],
+)
+def test_sql_cannot_change_the_warehouse(home, statement):
+    before = {path: path.read_bytes() for path in home.rglob("*.duckdb*")}
+    with pytest.raises(GoldcastError):
+        invoke("sql", statement.format(home=home))
+    assert {path: path.read_bytes() for path in home.rglob("*.duckdb*")} == before
+
+
+def test_backup_and_restore_round_trip(home, tmp_path):
+    folder = tmp_path / "it's [a] x=1 backup"
+    invoke("backup", folder)
+    invoke("restore", folder, "--home", tmp_path / "other")
+    assert contents(tmp_path / "other") == contents(home)
+    assert contents(home)["forecasts"]
+
+
+def test_neither_overwrites_without_being_told_to(home, tmp_path):
+    invoke("backup", tmp_path / "backup")
+    with pytest.raises(GoldcastError, match="not empty"):
+        invoke("backup", tmp_path / "backup")
+    with pytest.raises(GoldcastError, match="--replace"):
+        invoke("restore", tmp_path / "backup")
+    before = contents(home)
+    Warehouse(home).file.write_bytes(b"damaged")
+    invoke("restore", tmp_path / "backup", "--replace")
+    assert contents(home) == before
+    assert [path.read_bytes() for path in (home / "backups").iterdir()] == [b"damaged"]
+
+
+@pytest.mark.parametrize("name", ["prices.parquet", "manifest.json"])
+def test_a_damaged_backup_restores_nothing(home, tmp_path, name):
+    invoke("backup", tmp_path / "backup")
+    (tmp_path / "backup" / name).write_text("damaged")
+    before = contents(home)
+    with pytest.raises(GoldcastError, match=name):
+        invoke("restore", tmp_path / "backup", "--replace")
+    assert contents(home) == before
