@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from goldcast.commands import backtest, daily, imports, opinion, status, storage
+from goldcast.commands import backtest, daily, imports, opinion, reproduce, status, storage
 from goldcast.commands.common import HOME_VARIABLE, Home
 from warehouse.errors import GoldcastError
 
@@ -46,6 +46,7 @@ app.add_typer(imports.app, name="import")
 app.command()(opinion.sentiment)
 app.add_typer(opinion.lexicon, name="lexicon")
 app.command()(backtest.backtest)
+app.command()(reproduce.reproduce)
 
 
 def main() -> None:

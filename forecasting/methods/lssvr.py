@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from forecasting.optimisers.search import Objective
+CORRELATION = 0.7  # with the price level, above which the paper keeps an input
 
 
 class Lssvr(NamedTuple):
@@ -43,18 +43,3 @@ def fit_lssvr(inputs: np.ndarray, targets: np.ndarray, candidates: np.ndarray) -
     systems[:, rows, rows] += 1 / gamma[:, None]
     solutions = np.linalg.solve(systems, np.concatenate([[0], targets]))
     return Lssvr(inputs, sigma2, solutions[:, 0], solutions[:, 1:])
-
-
-def mape_fitness(
-    inputs: np.ndarray,
-    targets: np.ndarray,
-    scored_inputs: np.ndarray,
-    scored_prices: np.ndarray,
-) -> Objective:
-    """Equation 6 for regressions of the price level, fitted on some rows and scored on others."""
-
-    def fitness(candidates: np.ndarray) -> np.ndarray:
-        predicted = fit_lssvr(inputs, targets, candidates).predict(scored_inputs)
-        return 100 * np.abs(predicted / scored_prices - 1).mean(axis=1)
-
-    return fitness

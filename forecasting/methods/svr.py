@@ -10,6 +10,7 @@ from sklearn.svm import SVR
 from forecasting.optimisers.search import Box, Optimum, Search
 
 SEARCH_BOX = Box.cube(0.001, 200, 2)  # the CEEMDAN paper's range for C and gamma
+UNTUNED = np.array([1.0, 1.0])  # C and gamma where nothing searches; the paper gives none
 VALIDATION_SHARE = 0.25
 
 

@@ -6,7 +6,7 @@ whatever is missing, and opens no database.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -48,6 +48,16 @@ class MissingData(GoldcastError):
     """A study cannot run without data that the warehouse lacks."""
 
 
+class Backtest(Protocol):
+    def __call__(
+        self, model: str, target: str, first: pd.Timestamp, last: pd.Timestamp, /, **settings: bool
+    ) -> pd.DataFrame:
+        """A registered model's walk-forward prices by target date, a column for each quantile.
+
+        `settings` replace those of `[forecast]`. A session it cannot forecast is NaN, and noted.
+        """
+
+
 @dataclass
 class Lab:
     """The warehouse as a study sees it, and the caveats to print and store with the results."""
@@ -57,13 +67,12 @@ class Lab:
     """Series id -> the newest version of every close, by date; empty if there is none."""
     read_opinion: Callable[[], pd.Series]
     """The daily opinion score, by date; empty if there is no news."""
-    backtest: Callable[[str, str, pd.Timestamp, pd.Timestamp], pd.DataFrame]
-    """(model, target, first, last) -> the registered model's walk-forward forecasts of price,
-    indexed by target date, one column for each quantile level (0.025 ... 0.5 ... 0.975)."""
+    backtest: Backtest
     how_to_get: Callable[[str], str]
     """Series id -> the command that would bring it."""
     progress: Callable[[str], None] = lambda step: None
     seed: int = 0
+    network_inputs: tuple[str, ...] = ()
     notes: list[str] = field(default_factory=list)
 
     def note(self, text: str) -> None:

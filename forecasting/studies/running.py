@@ -1,0 +1,112 @@
+"""Running a study on the warehouse's data, and keeping what it finds."""
+
+import logging
+from importlib import import_module
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from forecasting.contract import QUANTILES, NoForecast
+from forecasting.options import ForecastOptions
+from forecasting.studies.study import Findings, Lab
+from forecasting.walk import Walk, origin_for
+from warehouse.atomic import replacing
+from warehouse.errors import GoldcastError
+from warehouse.history import History
+from warehouse.ledger import Run
+from warehouse.store import Warehouse
+from warehouse.studies import store_study
+
+# Each is the module of the same name, with underscores, in this package.
+STUDIES = (
+    "quantile-rnn-moalo",
+    "bilstm-qr-kde",
+    "ceemdan-gwo-svr",
+    "fuzzy-membership",
+    "opinion-ga-lssvr",
+)
+
+log = logging.getLogger(__name__)
+
+
+class Reproduction(NamedTuple):
+    findings: Findings
+    notes: list[str]
+
+
+def reproduce(warehouse: Warehouse, options: ForecastOptions, study: str) -> Reproduction:
+    """Run a study and store its tables."""
+    if study not in STUDIES:
+        raise GoldcastError(f"There is no study {study!r}. Choose from {', '.join(STUDIES)}.")
+    run, lab = Run("reproduce"), open_lab(History.load(warehouse), options)
+    if options.quick:
+        lab.note(
+            "Quick budgets: the figures show that the study runs, and are no test of the paper."
+        )
+    findings = import_module(f"{__package__}.{study.replace('-', '_')}").run(lab)
+    results = pd.DataFrame(
+        row._asdict()
+        | {"table_name": table.name, "notes": "\n".join([*lab.notes, table.note]).strip()}
+        for table in findings.tables
+        for row in table.rows
+    )
+    with warehouse.write() as db:
+        store_study(db, study, options.quick, results)
+        run.record(db, f"reproduce:{study}", rows=len(results))
+    return Reproduction(findings, lab.notes)
+
+
+def save_figures(findings: Findings, folder: Path) -> list[Path]:
+    paths = []
+    for stem, figure in findings.figures.items():
+        paths.append(folder / f"{stem}.png")
+        with replacing(paths[-1]) as draft:
+            figure.savefig(draft, format="png", dpi=120)
+    return paths
+
+
+def open_lab(history: History, options: ForecastOptions) -> Lab:
+    latest = history.latest()
+
+    def how_to_get(series: str) -> str:
+        by_file = f"`goldcast import prices FILE --series {series}`"
+        if sources := history.catalogue[series].sources:
+            return f"`goldcast crawl {sources[0]} --since 2000-01-01`, or {by_file}"
+        return f"{by_file} (no source supplies it)"
+
+    def backtest(
+        model: str, target: str, first: pd.Timestamp, last: pd.Timestamp, /, **settings: bool
+    ) -> pd.DataFrame:
+        walk = Walk(history, model, options.model_copy(update=settings))
+        days = latest.prices(target).loc[first:last].index
+        prices, refusals = np.full((len(days), len(QUANTILES)), np.nan), []
+        for row, day in enumerate(days):
+            if row % 100 == 0:
+                log.info("Causal %s: session %d of %d", model, row + 1, len(days))
+            try:
+                bands = walk.step(origin_for(history, target, day.date())).bands
+            except NoForecast as refusal:
+                refusals.append(refusal)
+                continue
+            ends = [end for band in bands if band.horizon == 1 for end in (band.lower, band.upper)]
+            prices[row] = sorted([*ends, bands[0].median])
+        if refusals:
+            lab.note(
+                f"The causal {model} could not forecast {len(refusals)} of {len(days)} sessions "
+                f"({refusals[0]}). For earlier closes: {how_to_get(target)}."
+            )
+        return pd.DataFrame(prices, days, QUANTILES)
+
+    lab = Lab(
+        quick=options.quick,
+        read_closes=lambda series: latest.prices(series)["close"],
+        read_opinion=lambda: latest.opinion["score"],
+        backtest=backtest,
+        how_to_get=how_to_get,
+        progress=log.info,
+        seed=options.seed,
+        network_inputs=options.network_inputs,
+    )
+    return lab
