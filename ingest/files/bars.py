@@ -6,6 +6,7 @@ import pandas as pd
 from ingest.files.grid import FileError, Hints, Remarks
 
 FIELDS = ("open", "high", "low", "close")
+_LONGEST_GAP = np.timedelta64(50 * 365, "D")
 _RHYTHMS = ((4, "daily"), (10, "weekly"), (45, "monthly"), (120, "quarterly"))
 
 
@@ -27,6 +28,7 @@ def clean_bars(
     order = np.flatnonzero(priced)
     order = order[np.argsort(days[order], kind="stable")]
     order = _without_repeats(order, days, values["close"], lines, remarks)
+    _refuse_mistyped_year(days[order], lines[order])
     bars = {f: values[f][order] if f in values else np.full(len(order), np.nan) for f in FIELDS}
     _drop_impossible_ranges(bars, lines[order], remarks)
     _note_jumps(bars["close"], lines[order], remarks)
@@ -57,6 +59,13 @@ def _without_repeats(
         )
     remarks.skip("repeat of another row", *lines[later].tolist())
     return order[np.concatenate([[True], ~repeated])]
+
+
+def _refuse_mistyped_year(days: np.ndarray, lines: np.ndarray) -> None:
+    for end, neighbour in ((0, 1), (-1, -2)) if len(days) > 2 else ():
+        if abs(days[end] - days[neighbour]) > _LONGEST_GAP:
+            problem = f"{days[end]} is decades from every other row; check the year"
+            raise FileError(problem, int(lines[end]))
 
 
 def _drop_impossible_ranges(

@@ -43,7 +43,11 @@ def read_dates(cells: list[Cell], lines: list[int], headers: list[str], order: s
     kinds = {spelling.kind for spelling in spellings}
     notes = [note for kind, note in _KIND_NOTES.items() if kind in kinds]
     if all(CERTAIN in spelling.days for spelling in spellings):
-        return Dates([spelling.days[CERTAIN] for spelling in spellings], spellings, notes)
+        days = [spelling.days[CERTAIN] for spelling in spellings]
+        if "serial" in kinds and len(kinds) > 1 and not _in_order(days):
+            index = [spelling.kind for spelling in spellings].index("serial")
+            raise FileError(f"{quoted(cells[index])} is a number among dates", lines[index])
+        return Dates(days, spellings, notes)
 
     orders = [order] if order else _conceivable_orders(spellings, kinds, headers)
     readings = _possible_readings(orders, spellings, cells, lines)

@@ -23,7 +23,7 @@ _CLOCK = re.compile(
 )
 _ZONE_NAME = re.compile(rf"(?<![a-z])({'|'.join(ZONES)}|cst)(?![a-z])")
 _CHINESE_WEEKDAY = re.compile(
-    r"(?:星期|礼拜|禮拜|[周週])[一二三四五六日天]"
+    r"(?:星期|礼拜|周)[一二三四五六日天]"
     r"|\([一二三四五六日月火水木金土]\)|[ ,/-][一二三四五六日]$"
 )
 _CHINESE_DATE = re.compile(r"(民国)? ?(\d{1,4}) ?[年년] ?(\d\d?) ?[月월](?: ?(\d\d?) ?[日号일]?)?")
@@ -51,7 +51,7 @@ def spell(cell: Cell, *, bare_numbers: bool = False) -> Spelling | None:
         return Spelling(_valid(certain=(int(text[:4]), int(text[5:7]), int(text[8:]))), "iso")
     if not 4 <= len(text) <= 80:
         return None
-    text = fold(text).lstrip("'")
+    text = fold(text).lstrip("'").removeprefix("中华")
     if digits := _DIGITS.fullmatch(text):
         return _from_number(digits[1], digits[2] or "", bare_numbers)
     text = re.sub(r"^(\d{8})[ t](\d\d)(\d\d)(\d\d)(?!\d)", r"\1 \2:\3:\4", text)

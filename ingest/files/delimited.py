@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 
-from ingest.files.dates import is_date
+from ingest.files.dates import spell
 from ingest.files.grid import Cell, FileError, Grid, as_text, tidy
 from ingest.files.limits import MAX_CELL_CHARACTERS, check_rows
 from ingest.files.numbers import is_number
@@ -44,7 +44,7 @@ def split_single_column(grid: Grid) -> Grid:
 def split_header(text: str, width: int) -> list[Cell] | None:
     """Cut a header that has another delimiter than its rows, if that gives `width` names."""
     for delimiter in _NAMES:
-        names: list[Cell] = [tidy(name) for name in _split(text, delimiter)]
+        names: list[Cell] = [tidy(name) for name in _split(text.replace("\n", " "), delimiter)]
         if len(names) == width:
             return names
     return None
@@ -55,12 +55,13 @@ def _detect(lines: list[str]) -> str:
     sample = [line[:20_000] for line in lines[:_SAMPLE_LINES]]
     scores = {delimiter: _score(sample, delimiter) for delimiter in _NAMES if delimiter != " "}
     best = max(scores, key=scores.__getitem__)
-    filled = sum(1 for line in sample if line.strip())
-    if scores[best] < filled and _score(sample, " ") > max(2 * scores[best], 2 * filled - 6):
-        whole_lines_quoted = all(line[:1] in ('"', "") for line in sample)
-        headed = best in sample[0] and any(best in line for line in sample[1:])
-        if not whole_lines_quoted and not headed:
-            return " "
+    headed = best in sample[0] and any(best in line for line in sample[1:])
+    whole_lines_quoted = all(re.fullmatch(r'("[^"]*")?', line) for line in sample)
+    if (
+        not (headed or whole_lines_quoted)
+        and _score(_quote_aligned(sample), " ") > 2 * scores[best]
+    ):
+        return " "
     return best if scores[best] else max(scores, key="".join(sample[:5]).count)
 
 
@@ -71,7 +72,8 @@ def _score(sample: list[str], delimiter: str) -> float:
     for row in csv.reader((f"{line}\n" for line in sample), **_dialect(delimiter)):
         cells = [tidy(cell) for cell in row[:30]]
         if len(cells) > 1:
-            dates = sum(map(is_date, cells))
+            # "Jan 12" alone is more likely half of "Jan 12, 2024" than January 2012.
+            dates = sum(bool(s and s.days and s.kind != "short month") for s in map(spell, cells))
             score += 2 * bool(dates) + (dates + sum(map(is_number, cells))) / len(cells)
     return score
 

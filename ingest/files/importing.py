@@ -14,6 +14,7 @@ from ingest.files.grid import FileError, Hints
 from ingest.files.news import read_news
 from ingest.files.prices import PriceFile, read_prices
 from ingest.files.summary import Summary, describe_news, describe_prices
+from warehouse import clock
 from warehouse.catalogue import BUILT_IN, IMPORT, Series
 from warehouse.errors import GoldcastError
 from warehouse.ledger import Run
@@ -34,7 +35,7 @@ def import_prices(
     series_id: str | None = None,
     dry_run: bool = False,
 ) -> Summary:
-    run, summary = Run("import"), Summary()
+    run, summary = Run("import", started_at=clock.now()), Summary()
     files: dict[str, dict[Path, PriceFile]] = defaultdict(dict)
     for path in paths:
         series = warehouse.catalogue[_series_id(path, series_id)]
@@ -65,7 +66,7 @@ def import_prices(
 def import_news(
     warehouse: Warehouse, paths: Sequence[Path], hints: Hints, *, dry_run: bool = False
 ) -> Summary:
-    run, summary = Run("import"), Summary()
+    run, summary = Run("import", started_at=clock.now()), Summary()
     articles = []
     for path in paths:
         with _blaming(path):

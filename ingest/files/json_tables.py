@@ -15,7 +15,8 @@ _LBMA_CURRENCIES = ("USD", "GBP", "EUR")
 
 
 def looks_like_json(text: str) -> bool:
-    return bool(re.match(r'\{|\[\s*[\[{\]]|\[\s*"[^"]*"\s*[,\]]', text[_skip(text, 0) :][:2000]))
+    opens = re.match(r'\{|\[\s*[\[{\]]|\[\s*"[^"]*"\s*[,\]]', text[_skip(text, 0) :][:2000])
+    return bool(opens or re.match(r'.*\n\{ ?"', text))  # the first line may be the damaged one
 
 
 def read_json(text: str, encoding: str) -> Grid:
@@ -67,7 +68,7 @@ def _values(text: str) -> Iterator[tuple[int, Any]]:
             value, position = _DECODER.raw_decode(text, position)
         except json.JSONDecodeError as error:
             # A record cut short is noticed only on the next line; blame the one it starts on.
-            if text[position : position + 3].split("\n")[0].strip() not in ("{", "["):
+            if not re.match(r"[{\[]\s*\n(?!\{)", text[position : position + 100]):
                 error.lineno = line
             raise
         yield line, value
@@ -91,7 +92,8 @@ def _unwrap(value: Any) -> list[Any] | None:
             return list(by_row.values())
         if dated := _unwrap(by_row) if is_date(next(iter(by_row)), bare_numbers=True) else None:
             return dated
-    if any(isinstance(item, str) and is_date(item) for item in items) and "title" in value:
+    scalars = {key for key, item in value.items() if isinstance(item, str | float)}
+    if "published_at" in scalars or {"date", "title"} <= scalars:
         return None  # a single article, whatever lists it holds
     lists = [item for item in items if isinstance(item, list) and item]
     tables = [item for item in lists if isinstance(item[0], dict | list)]

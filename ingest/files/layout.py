@@ -1,14 +1,13 @@
 """Where the dated rows are in a grid, and what its columns are called."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass, replace
 
 from ingest.files.dates import is_date, spell
 from ingest.files.delimited import split_header
-from ingest.files.grid import Cell, FileError, Grid, Remarks, as_text, cell_at, is_blank, quoted
-from ingest.files.numbers import is_missing, is_number
-from ingest.files.words import Role, is_detail, is_summary, names_date, phrase, role_of
+from ingest.files.grid import Cell, Grid, as_text, cell_at, is_blank
+from ingest.files.numbers import is_number
+from ingest.files.words import Role, is_detail, names_date, phrase, role_of
 
 SAMPLE_ROWS = 200
 _DATE_PARTS = (("year", "yyyy", "年", "年份"), ("month", "mm", "月", "月份"), ("day", "dd", "日"))
@@ -86,7 +85,7 @@ def _first_dated_row(head: list[list[Cell]], date_index: int) -> int | None:
     dated = [
         i for i, row in enumerate(head) if is_date(cell_at(row, date_index), bare_numbers=True)
     ]
-    priced = [i for i in dated if _has_number(head[i], date_index)]
+    priced = [i for i in dated if has_number(head[i], date_index)]
     if not priced:
         priced = [i for i in dated if len(head) == SAMPLE_ROWS and i + 1 in dated]
     if not priced:
@@ -101,14 +100,17 @@ def _first_dated_row(head: list[list[Cell]], date_index: int) -> int | None:
                 break
             start = next(i for i in priced if i > index)
             break
-    while start - 1 in dated and all(
-        is_missing(cell) or cell in head[start] or is_date(cell) for cell in head[start - 1]
-    ):
-        start -= 1  # a holiday in the first row
+    # The first rows may have no price, or a damaged one.
+    for index in reversed(range(start)):
+        labelled = any(is_detail(as_text(cell)) for cell in head[index][:date_index])
+        if index in dated and len(head[index]) > 1 and not labelled:
+            start = index
+        elif not is_blank(head[index]):
+            break
     return start
 
 
-def _has_number(row: list[Cell], date_index: int) -> bool:
+def has_number(row: list[Cell], date_index: int) -> bool:
     return any(is_number(cell) for index, cell in enumerate(row) if index != date_index)
 
 
@@ -203,60 +205,3 @@ def _join_date_parts(grid: Grid) -> Grid:
         rows[top][0] = "date"
         return replace(grid, rows=rows)
     return grid
-
-
-def data_rows(
-    table: Table, price_index: int, remarks: Remarks
-) -> tuple[list[list[Cell]], list[int]]:
-    """The rows that must hold data, with their lines.
-
-    A row is let go only when it is plainly something else. A damaged one stays, so that the date
-    and number readers refuse it.
-    """
-    grid = table.grid
-    header = None if table.header_index is None else grid.rows[table.header_index]
-    last = max(table.start, _last_dated_row(table))
-    rows, lines = [], []
-    for index, (row, line) in enumerate(zip(grid.rows, grid.lines, strict=True)):
-        label, price = cell_at(row, table.date_index), cell_at(row, price_index)
-        if is_blank(row):
-            if table.start < index < last:
-                remarks.skip("empty", line)
-        elif index < table.start:
-            below_header = index > (-1 if table.header_index is None else table.header_index)
-            if below_header and _is_damaged(label, price, bool(header)):
-                raise FileError(f"{quoted(label)} is not a date", line)
-            if index != table.header_index:
-                remarks.skip("title or extra header", line)
-        elif index > last and not _is_damaged(label, price, True):
-            remarks.skip("footer", line)
-        elif row == header or row in grid.rows[: min(table.start, 5)]:
-            remarks.skip("repeated header", line)
-        elif isinstance(row[0], str) and row[0].startswith(("#", "//")) and price == "":
-            remarks.skip("comment", line)
-        elif label == "" and all(map(is_missing, row)):
-            remarks.skip("empty", line)
-        else:
-            rows.append(row)
-            lines.append(line)
-    return rows, lines
-
-
-def _last_dated_row(table: Table) -> int:
-    for index in reversed(range(len(table.grid.rows))):
-        row = table.grid.rows[index]
-        if is_date(cell_at(row, table.date_index), bare_numbers=True):
-            labelled = any(isinstance(c, str) and is_detail(c) for c in row[: table.date_index])
-            if _has_number(row, table.date_index) or not labelled:
-                return index
-    return table.start
-
-
-def _is_damaged(label: Cell, price: Cell, headed: bool) -> bool:
-    """Whether a row next to the dated ones was meant to be one of them."""
-    text = as_text(label)
-    if re.fullmatch(r"\d[\d\s./年月日:-]*", text) and (is_number(price) or not is_date(text)):
-        return is_number(price) or bool(re.match(r"\d{4}[-/年]|\d\d?[-/.]\d\d?[-/.]", text))
-    if not headed and not re.search(r"\d", text):
-        return False
-    return is_number(price) and not is_summary(text) and not is_detail(text)

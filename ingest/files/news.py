@@ -23,7 +23,8 @@ _HEADERS = {
     "published_at": "publishedat publishat published publishtime publishedtime publicationtime "
     "pubtime 发布时间 发表时间 新闻时间 "
     "publishdate publisheddate publicationdate datepublished "
-    "pubdate 发布日期 发表日期 datetime timestamp 日期时间 displaytime showtime date 日期 time 时间 "
+    "pubdate 发布日期 发表日期 datetime timestamp "
+    "日期时间 displaytime showtime date 日期 time 时间 "
     "createdat createtime ctime datum fecha data",
     "title": "title headline newstitle 标题 新闻标题 文章标题 "
     "heading subject titel titre titulo titolo",

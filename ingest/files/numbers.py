@@ -94,10 +94,10 @@ def infer_mark(
         reason = "the other columns"
     elif delimiter == "," and "." in str(example) and not european:
         return ".", None  # the CSV convention itself
-    elif delimiter != ";" and not european:
+    elif delimiter == ";" and "," in str(example):
+        mark, reason = ",", "the semicolons"
+    elif not european:
         mark, reason = ".", "the header's language"
-    elif delimiter == ";" and european and "," in str(example):
-        mark, reason = ",", "the header's language"
     else:
         raise FileError(
             f"{quoted(example)} could be {parse_number(example, '.'):g} or "

@@ -29,15 +29,23 @@ def read_plain(data: bytes) -> PlainRows | None:
         rows = np.loadtxt(
             io.BytesIO(data), shape, comments=None, delimiter=",", skiprows=1, encoding="latin-1"
         )
-        texts = np.ascontiguousarray(rows["day"])
-        if (texts.view(np.uint8).reshape(-1, 11) - _SHAPE > _SLACK).any():
-            return None
-        days = texts.astype("datetime64[D]")
     except ValueError:
         return None
+    days = _iso_days(rows["day"])
     every_line_read = len(rows) == data.rstrip().count(b"\n")
-    if not every_line_read or not np.isfinite(rows["numbers"]).all():
-        return None
-    if days.min() < np.datetime64("0001-01-01"):
+    if days is None or not every_line_read or not np.isfinite(rows["numbers"]).all():
         return None
     return PlainRows(data[: data.rfind(b"\n", 0, _HEAD_BYTES)], days, rows["numbers"])
+
+
+def _iso_days(texts: np.ndarray) -> np.ndarray | None:
+    # By arithmetic: NumPy's own cast takes "2024-02" and "today", and can crash on "2024-02-30".
+    digits = np.ascontiguousarray(texts).view(np.uint8).reshape(-1, len(_SHAPE)) - _SHAPE
+    if (digits > _SLACK).any():
+        return None
+    year = digits[:, :4] @ np.array([1000, 100, 10, 1], dtype=np.int32)
+    month, day = digits[:, 5] * 10 + digits[:, 6], digits[:, 8] * 10 + digits[:, 9]
+    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + (day.astype(int) - 1)
+    exists = (year > 0) & (month > 0) & (month <= 12) & (days.astype("datetime64[M]") == months)
+    return days if exists.all() else None

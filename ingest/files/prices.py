@@ -1,6 +1,5 @@
 """A price file becomes one series of bars."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import time
 from pathlib import Path
@@ -14,11 +13,12 @@ from ingest.files.date_order import Dates, read_dates
 from ingest.files.dates import is_date
 from ingest.files.grid import Cell, FileError, Hints, Remarks, as_text, cell_at
 from ingest.files.instruments import pick_instrument
-from ingest.files.layout import Table, data_rows, find_table
+from ingest.files.layout import Table, find_table
 from ingest.files.limits import check_rows
-from ingest.files.numbers import MARKS, infer_mark, is_missing, is_number, read_numbers
+from ingest.files.numbers import MARKS, infer_mark, is_number, read_numbers
 from ingest.files.opening import load, read_grids
 from ingest.files.plain import PlainRows, read_plain
+from ingest.files.rows import data_rows
 from ingest.files.words import is_european
 
 
@@ -93,7 +93,6 @@ def _from_table(table: Table, hints: Hints, remarks: Remarks) -> PriceFile:
     choice = choose_columns(table, wanted)
     table = _with_own_dates(table, choice)
     rows, lines = data_rows(table, choice.close.index, remarks)
-    _check_widths(table, choice, rows, lines)
     cells = [cell_at(row, table.date_index) for row in rows]
     dates = read_dates(cells, lines, table.headers, hints.date_order)
     remarks.notes += filter(None, [choice.note, *dates.notes])
@@ -126,26 +125,6 @@ def _with_own_dates(table: Table, choice: Choice) -> Table:
             rows = [row if any(c != "" for c in row[index:end]) else [] for row in table.grid.rows]
             return replace(table, date_index=index, grid=replace(table.grid, rows=rows))
     return table
-
-
-def _check_widths(table: Table, choice: Choice, rows: list[list[Cell]], lines: list[int]) -> None:
-    """A field too many or too few shifts the rest, and the wrong number would be the price."""
-    if not table.grid.delimiter:
-        return
-    usual = Counter(map(len, rows)).most_common(1)[0][0]
-    named = max((c.index + 1 for c in table.columns if c.labels), default=usual)
-    if table.header_index is not None and named <= choice.close.index:
-        named = choice.close.index + 1
-    filled = [i for i in range(usual) if sum(is_number(cell_at(r, i)) for r in rows[:20]) > 1]
-    needed = max([choice.close.index, *filled]) + 1
-    for row, line in zip(rows, lines, strict=True):
-        if len(row) < needed and not all(map(is_missing, row[table.date_index + 1 :] or ["x"])):
-            raise FileError(f"expected {max(usual, needed)} fields but found {len(row)}", line)
-        if len(row) > named and any(
-            is_number(c) or len(row) > usual for c in row[named:] if c != ""
-        ):
-            advice = "; a number with a comma in it needs quotes" * (table.grid.delimiter == ",")
-            raise FileError(f"expected {named} fields but found {len(row)}{advice}", line)
 
 
 def _decimal_mark(

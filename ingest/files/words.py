@@ -5,6 +5,8 @@ import unicodedata
 from enum import Enum
 from functools import lru_cache
 
+import opencc
+
 
 class Role(Enum):
     """Listed in order of precedence: "Previous Close" is OTHER, "Closing Price" is CLOSE."""
@@ -36,12 +38,13 @@ _ENGLISH = {
     Role.DATE: "date dates day time datetime timestamp period dt tradedate dtyyyymmdd data",
 }
 _EUROPEAN = {
-    Role.VOLUME: "volumen volumi volym wolumen wol umsatz stück hac hacim объём объем objem",
+    Role.VOLUME: "volumen volumi volym wolumen wol umsatz stück hac hacim объём объем objem όγκος",
     Role.OTHER: "var variación variation variazione variação veränderung änderung zmiana fark изм "
     "изменение anterior veille précédent precedente vortag verschil",
     Role.ADJUSTED: "ajustado ajusté bereinigt aggiustata",
     Role.OPEN: "apertura abertura ouverture ouv eröffnung eröffn eröffnungskurs erster "
-    "openingskoers otwarcie öppen öppning åbning åpning avaus açılış откр открытие otevření",
+    "openingskoers otwarcie öppen öppning åbning åpning avaus açılış откр открытие otevření "
+    "άνοιγμα",
     Role.HIGH: "máximo máxima massimo haut hoch höchst höchstkurs tageshoch hoog hoogste "
     "najwyższy högst högsta høj høy ylin yüksek макс максимум υψηλό",
     Role.LOW: "mínimo mínima bas tief tiefst tiefstkurs tagestief laag laagste najniższy lägst "
@@ -78,19 +81,18 @@ _DETAIL = (
     "指标 代码 单位 频率 时间 编号"
 )
 
-_SIMPLIFIED = str.maketrans(
-    "盤開價間時漲額倉總換變動號編碼結調後經數報準現貨淨標稱單頻計統記錄來題內發佈體連鏈網聞國匯彙",
-    "盘开价间时涨额仓总换变动号编码结调后经数报准现货净标称单频计统记录来题内发布体连链网闻国汇汇",
-)
+_SIMPLIFIER = opencc.OpenCC("t2s")
 _UNMARKED = str.maketrans("ıłø", "ilo")  # letters that Unicode does not split from their mark
 
 
 @lru_cache(maxsize=4096)
 def fold(text: str) -> str:
-    """Lower case with no accents, full-width forms or Traditional header characters."""
-    letters = unicodedata.normalize("NFKD", text.casefold())
+    """Lower case with no accents, full-width forms or Traditional characters."""
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", text.casefold().encode(errors="replace").decode())
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return unicodedata.normalize("NFC", bare).translate(_SIMPLIFIED).translate(_UNMARKED)
+    return _SIMPLIFIER.convert(unicodedata.normalize("NFC", bare)).translate(_UNMARKED)
 
 
 def phrase(text: str) -> str:
@@ -133,7 +135,7 @@ def instrument(header: str) -> str:
     words = phrase(re.sub(r"[(（\[].*?[)）\]]", " ", header) if "'" not in header else header)
     for pattern in _ROLES.values():
         words = pattern.sub(" ", words)
-    return " ".join(word for word in words.split() if word not in ("px", "plus", "de", "di"))
+    return " ".join(word for word in words.split() if word not in ("px", "obs", "plus", "de", "di"))
 
 
 def is_european(headers: list[str]) -> bool:

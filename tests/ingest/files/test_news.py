@@ -1,0 +1,119 @@
+import json
+
+import pandas as pd
+import pytest
+
+from ingest.files.grid import FileError, Hints
+from ingest.files.news import read_news
+
+ARTICLES = [
+    {
+        "published_at": "2024-01-15 09:30:00",
+        "title": '金價上漲, "多頭"回歸',
+        "body": "避險;\n需求增加",
+    },
+    {"published_at": "2024-01-16 21:05:00", "title": "今天天氣很好", "body": ""},
+]
+FRAME = pd.DataFrame(ARTICLES)
+SAVERS = {
+    "json lines": lambda path: FRAME.to_json(path, orient="records", lines=True),
+    "json array": lambda path: FRAME.to_json(path, orient="records", indent=2, force_ascii=False),
+    "json by column": lambda path: FRAME.to_json(path),
+    "json envelope": lambda path: path.write_text(json.dumps({"items": {"data": ARTICLES}})),
+    "csv with row numbers": lambda path: FRAME.to_csv(path, encoding="utf-8-sig"),
+    "gbk": lambda path: FRAME.to_csv(path, index=False, encoding="gbk"),
+    "big5": lambda path: FRAME.to_csv(path, index=False, encoding="big5", sep=";"),
+    "unicode text": lambda path: FRAME.to_csv(path, index=False, encoding="utf-16", sep="\t"),
+    "chinese headers": lambda path: FRAME.to_csv(path, header=["發佈時間", "標題", "內容"]),
+    "date and time apart": lambda path: (
+        FRAME.assign(Date=["1/15/2024", "1/16/2024"], Time=["9:30 AM", "9:05 PM"])
+        .drop(columns="published_at")
+        .to_csv(path)
+    ),
+    "workbook": lambda path: FRAME.astype({"published_at": "datetime64[s]"}).to_excel(
+        path, startrow=2, engine="xlsxwriter"
+    ),
+}
+
+
+def read(tmp_path, text, **hints):
+    (tmp_path / "news").write_text(text, "utf-8")
+    return read_news(tmp_path / "news", Hints(**hints))
+
+
+def times(file):
+    return file.articles["published_at"].dt.strftime("%F %T").tolist()
+
+
+@pytest.mark.parametrize("way", SAVERS)
+def test_every_way_of_saving_gives_the_same_articles(tmp_path, way):
+    SAVERS[way](tmp_path / "news.xlsx")
+    file = read_news(tmp_path / "news.xlsx", Hints())
+    assert times(file) == ["2024-01-15 01:30:00", "2024-01-16 13:05:00"]
+    assert file.articles[["title", "body"]].equals(FRAME[["title", "body"]])
+    assert "2 times with no zone read as Asia/Shanghai" in file.remarks.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("stamp", "zone", "utc"),
+    [
+        ("2024-01-15", None, "2024-01-15 15:59:59"),
+        ("2024-01-15 00:00:00", None, "2024-01-15 15:59:59"),
+        ("2024-01-15", "UTC", "2024-01-15 23:59:59"),
+        ("2024-01-15T00:00:00+08:00", "UTC", "2024-01-14 16:00:00"),
+        ("2024-11-03 01:30", "America/New_York", "2024-11-03 06:30:00"),  # the later of the two
+        ("2024年1月15日 下午3:05", None, "2024-01-15 07:05:00"),
+        ("Mon, 15 Jan 2024 09:30:00 GMT", None, "2024-01-15 09:30:00"),
+        ("Jan 15, 2024 9:30AM EST", None, "2024-01-15 14:30:00"),
+        (1705311000, None, "2024-01-15 09:30:00"),
+        (1705311000123, None, "2024-01-15 09:30:00"),
+    ],
+)
+def test_times(tmp_path, stamp, zone, utc):
+    text = json.dumps({"published_at": stamp, "body": "金价", "tags": [{"name": "gold"}]})
+    assert times(read(tmp_path, text, timezone=zone)) == [utc]
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [
+        '{"published_at": "2024-01-15", "title": "cut sho',
+        '{"published_at": "2024-01-15", "title": "金价"',
+        '{"published_at": "yesterday", "title": "金价"}',
+        '{"published_at": "2024-01", "title": "金价"}',
+        '{"published_at": "2024-01-15", "title": null}',
+        '{"title": "金价"}',
+        "[1, 2]",
+        "oops",
+        "{",
+    ],
+)
+@pytest.mark.parametrize("position", range(3))
+def test_a_malformed_record_is_reported_with_its_line(tmp_path, bad, position):
+    lines = [json.dumps(article) for article in ARTICLES]
+    lines.insert(position, bad)
+    with pytest.raises(FileError, match=rf"^line {position + 1}: "):
+        read(tmp_path, "\n".join(lines))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("title,body\n金价,上涨", "line 1: needs published_at"),
+        ("date,title\n", "no articles"),
+        ('date,title\n2024-01-15,"two\nlines"\n2024-01-16,gold, silver', "line 4: expected 2"),
+        ('date,title\n2024-01-15,"open\n2024-01-16,"next"\n', "line 2: a quote"),
+        ("date,title\n01/02/2024,金价", "--date-order"),
+    ],
+)
+def test_refusals(tmp_path, text, message):
+    with pytest.raises(FileError, match=message):
+        read(tmp_path, text)
+
+
+def test_text_stays_text_unless_the_body_is_a_web_page(tmp_path):
+    texts = ["=1+1 <script>x</script> '); --", "<p>金价&amp;银价</p><p>上涨\x00</p>"]
+    records = [{"date": "2024-01-15", "title": texts[0], "body": text} for text in texts]
+    articles = read(tmp_path, json.dumps(records)).articles
+    assert articles["title"].tolist() == [texts[0]] * 2
+    assert articles["body"].tolist() == [texts[0], "金价&银价\n上涨"]
