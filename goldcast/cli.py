@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from goldcast.commands import backtest, daily, imports, opinion, reproduce, status, storage
+from goldcast.commands import backtest, daily, imports, opinion, reproduce, sources, status, storage
 from goldcast.commands.common import HOME_VARIABLE, Home
 from warehouse.errors import GoldcastError
 
@@ -42,6 +42,8 @@ for command in (daily.run, daily.schedule, status.status, status.models, status.
     app.command()(command)
 for command in (storage.sql, storage.backup, storage.restore):
     app.command()(command)
+app.command()(sources.crawl)
+app.command()(sources.doctor)
 app.add_typer(imports.app, name="import")
 app.command()(opinion.sentiment)
 app.add_typer(opinion.lexicon, name="lexicon")

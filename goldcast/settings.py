@@ -8,6 +8,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 
 from forecasting.options import ForecastOptions
+from ingest.options import SourcesOptions
 from nlp.options import OpinionOptions
 from reports.webhook_options import WebhookOptions
 from warehouse.errors import GoldcastError
@@ -18,6 +19,7 @@ FILE_NAME = "goldcast.toml"
 
 class Settings(TimeOptions):
     forecast: ForecastOptions = ForecastOptions()
+    sources: SourcesOptions = SourcesOptions()
     webhook: WebhookOptions = WebhookOptions()
     opinion: OpinionOptions = OpinionOptions()
 

@@ -1,0 +1,68 @@
+"""`crawl` and `doctor`."""
+
+import datetime as dt
+from typing import Annotated
+
+import typer
+
+from goldcast.commands.common import EXIT_CODES, Home, open_home, print_table
+from warehouse.errors import GoldcastError
+
+Sources = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="[SOURCE]...", help="Default: every source that is enabled."),
+]
+
+
+def crawl(
+    sources: Sources = None,
+    since: Annotated[
+        dt.datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Backfill from this day."),
+    ] = None,
+    home: Home = None,
+) -> None:
+    """Fetch what is new from the sources, or backfill. An interrupted backfill resumes.
+
+    Exits with 3 if a source failed, and with 1 if every source did.
+
+    Example: goldcast crawl cnyes --since 2025-01-01
+    """
+    from ingest.crawl import crawl as crawl_sources
+
+    settings, warehouse = open_home(home)
+    outcomes = crawl_sources(
+        warehouse, settings.sources, sources, since.date() if since else None, log_outcomes=False
+    )
+    print_table(
+        ["Source", "Outcome", "New rows", "Cause"],
+        [(each.source, each.outcome, each.rows, each.cause) for each in outcomes],
+    )
+    asked = [each for each in outcomes if each.outcome != "skipped"]
+    _exit([each.failed for each in asked], any(each.rows for each in asked))
+
+
+def doctor(sources: Sources = None, home: Home = None) -> None:
+    """Make one request to each source, and say whether it is ok, refused, unreachable or changed.
+
+    Exits with 3 if a source is not ok, and with 1 if none is.
+
+    Example: goldcast doctor sina cboe
+    """
+    from ingest.doctor import examine
+
+    settings, warehouse = open_home(home)
+    diagnoses = examine(warehouse, settings.sources, sources)
+    print_table(["Source", "State", "Detail", "What to do"], diagnoses)
+    _exit([each.state != "ok" for each in diagnoses if each.state != "off"])
+
+
+def _exit(failures: list[bool], got_rows: bool = False) -> None:
+    if not failures:
+        raise GoldcastError("Every source is off. Enable one under [sources] in goldcast.toml.")
+    if all(failures) and not got_rows:
+        raise GoldcastError(
+            "No source gave a usable answer. `goldcast import` loads files of your own, "
+            "and `goldcast demo` needs no network."
+        )
+    raise typer.Exit(EXIT_CODES["degraded" if any(failures) else "ok"])

@@ -1,0 +1,105 @@
+"""A simulated market. A seed fixes every day from 2000 to 2049, so history never changes."""
+
+import datetime as dt
+from functools import cached_property
+from itertools import accumulate
+
+import numpy as np
+import pandas as pd
+
+from warehouse.catalogue import BUILT_IN
+
+HISTORY = dt.timedelta(days=6 * 365)
+
+_DAYS = pd.bdate_range("2000-01-03", "2049-12-31")
+_GRAMS_PER_OUNCE = 31.1035
+_ASIAN_SHARE = 0.3  # of a day's variance, realised before Shanghai closes
+# The series that only keep gold company: usual level, own daily volatility, loading on gold.
+_COMPANIONS = {
+    "comex_gold": (3020.0, 0.0003, 1.0),
+    "silver": (36.0, 0.010, 1.3),
+    "platinum": (1200.0, 0.012, 0.7),
+    "palladium": (1100.0, 0.016, 0.6),
+    "copper": (4.5, 0.012, 0.3),
+    "wti_futures": (70.0, 0.018, 0.2),
+    "sp500": (5800.0, 0.009, 0.0),
+    "vix": (18.0, 0.020, 0.0),
+    "dxy": (100.0, 0.003, -0.2),
+}
+SERIES = ("spot_gold", "shfe_gold", "sge_gold", "gvz", *_COMPANIONS)
+
+
+class Market:
+    def __init__(self, seed: int = 0) -> None:
+        self.seed = seed
+        self._bars: dict[str, pd.DataFrame] = {}
+
+    def bars(self, series: str, last: dt.date, first: dt.date | None = None) -> pd.DataFrame:
+        """Date, open, high, low and close on the series' own sessions; six years by default."""
+        if series not in self._bars:
+            self._bars[series] = self._simulate(series)
+        bars = self._bars[series]
+        span = bars["date"].between(pd.Timestamp(first or last - HISTORY), pd.Timestamp(last))
+        return bars[span].reset_index(drop=True)
+
+    def closed_by(self, series: str, moment: dt.datetime) -> pd.DataFrame:
+        """The bars of the sessions that have closed at `moment`."""
+        return self.bars(series, BUILT_IN[series].open_session(moment) - dt.timedelta(days=1))
+
+    def _simulate(self, series: str) -> pd.DataFrame:
+        log_close, volatility = self._path(series)
+        calendar = BUILT_IN[series].calendar
+        is_open = _DAYS.isin(calendar.sessions(_DAYS[0].date(), _DAYS[-1].date()))
+        close, volatility = log_close[is_open], volatility[is_open]
+        rng = self._random(series, "range")
+        first = np.append(close[0], close[:-1]) + 0.1 * volatility * rng.standard_normal(len(close))
+        # The extremes of a Brownian bridge from the open to the close.
+        up, down = (
+            np.sqrt((close - first) ** 2 + 2 * volatility**2 * rng.exponential(size=len(close)))
+            for _ in range(2)
+        )
+        logs = {
+            "open": first,
+            "high": (first + close + up) / 2,
+            "low": (first + close - down) / 2,
+            "close": close,
+        }
+        digits = 4 if series == "copper" else 2
+        prices = {name: np.exp(values).round(digits) for name, values in logs.items()}
+        return pd.DataFrame({"date": _DAYS[is_open], **prices})
+
+    def _path(self, series: str) -> tuple[np.ndarray, np.ndarray]:
+        """The log close and its daily volatility, on every weekday."""
+        volatility, at_shanghai_close, at_new_york_close = self._gold
+        if series == "spot_gold":
+            return np.log(3000) + at_new_york_close, volatility
+        if series in ("shfe_gold", "sge_gold"):
+            premium = self._wander("premium", 0.95, 0.0015) + self._wander(series, 0.5, 0.0005)
+            return np.log(3000 * 7.1 / _GRAMS_PER_OUNCE) + at_shanghai_close + premium, volatility
+        if series == "gvz":  # tomorrow's volatility, a year's worth in percent, with a premium
+            implied = 110 * np.sqrt(252) * np.append(volatility[1:], volatility[-1])
+            return np.log(implied) + self._wander(series, 0.8, 0.03), np.full(len(_DAYS), 0.04)
+        level, own, loading = _COMPANIONS[series]
+        path = np.log(level) + loading * at_new_york_close + self._wander(series, 0.995, own)
+        return path, np.hypot(own, loading * volatility)
+
+    @cached_property
+    def _gold(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Volatility, which clusters, and the log price at the day's two closes."""
+        volatility = 0.009 * np.exp(self._wander("volatility", 0.98, 0.06))
+        shocks = self._random("gold").standard_t(6, (2, len(_DAYS))) / np.sqrt(1.5)
+        asia = shocks[0] * volatility * np.sqrt(_ASIAN_SHARE)
+        west = shocks[1] * volatility * np.sqrt(1 - _ASIAN_SHARE)
+        # The pull is too faint to forecast from, and keeps fifty years of prices believable.
+        new_york = _autoregress(0.999, asia + west)
+        return volatility, new_york - west, new_york
+
+    def _wander(self, name: str, persistence: float, step: float) -> np.ndarray:
+        return _autoregress(persistence, step * self._random(name).standard_normal(len(_DAYS)))
+
+    def _random(self, *names: str) -> np.random.Generator:
+        return np.random.default_rng([self.seed, *" ".join(names).encode()])
+
+
+def _autoregress(persistence: float, shocks: np.ndarray) -> np.ndarray:
+    return np.array(list(accumulate(shocks.tolist(), lambda x, shock: persistence * x + shock)))

@@ -1,0 +1,74 @@
+"""Naming what went wrong with a request: refused, unreachable or changed."""
+
+import re
+
+from scrapy import exceptions
+from scrapy.http import Response
+
+from ingest.messages import Fault, SourceError
+
+MAX_RESPONSE_BYTES = 32 * 2**20  # ten times the largest real answer, the GPR workbook
+
+_REFUSALS = (401, 402, 403, 407, 412, 418, 429, 451, 456)  # 456 is Sina's "too many calls"
+_WEB_PAGE = re.compile(rb"<(!doctype html|html|head|body|script|title|meta|h1)\b", re.IGNORECASE)
+_REFUSING_WORDS = re.compile("denied|forbidden|too many|captcha|blocked|拒绝|阻断|频繁", re.I)
+
+
+def brief(error: BaseException) -> str:
+    if isinstance(error, KeyError):
+        return f"no field {error}"
+    return " ".join(str(error).split())[:200] or type(error).__name__
+
+
+def is_transient(status: int) -> bool:
+    return status in (408, 429) or status >= 500
+
+
+def from_status(response: Response) -> Fault:
+    cause = f"HTTP {response.status}"
+    if response.status in _REFUSALS:
+        return Fault("refused", cause, response.body)
+    return Fault(
+        "unreachable" if is_transient(response.status) else "changed", cause, response.body
+    )
+
+
+def from_body(body: bytes, error: Exception) -> Fault:
+    """Why an answer with status 200 could not be read."""
+    opening = body[:1000].removeprefix(b"\xef\xbb\xbf").strip()
+    if not opening:
+        return Fault("changed", "the answer is empty", body)
+    is_web_page = opening.startswith(b"<") and _WEB_PAGE.search(opening)
+    if is_web_page and not re.search(rb"<(rss|feed|rdf)\b", opening):
+        return Fault("refused", "a block page came in place of the data (HTTP 200)", body)
+    if len(body) < 1000 and (words := _REFUSING_WORDS.search(opening.decode(errors="replace"))):
+        return Fault("refused", f"a block page saying {words[0]!r} came (HTTP 200)", body)
+    return Fault("changed", f"the answer has changed shape: {brief(error)}", body)
+
+
+def from_error(error: BaseException) -> Fault:
+    """Why there was no answer. The causes never quote an address, which may hold a token."""
+    text = f"{error!r} {error.__cause__!r}"
+    match error:
+        case SourceError():
+            return error.fault
+        case exceptions.DownloadTimeoutError():
+            return Fault("unreachable", "timed out")
+        case exceptions.CannotResolveHostError():
+            return Fault("unreachable", "the host name does not resolve")
+        case exceptions.DownloadConnectionRefusedError():
+            return Fault("unreachable", "nothing accepts the connection")
+        case _ if re.search("certificate|VerificationError", text, re.IGNORECASE):
+            return Fault("unreachable", "its certificate could not be verified", site_wide=True)
+        case _ if "SSL" in text:
+            return Fault("unreachable", "the TLS handshake failed")
+        case exceptions.ResponseDataLossError():
+            return Fault("unreachable", "the answer was cut short")
+        case exceptions.DownloadFailedError():
+            return Fault("refused", "it closed the connection without answering, as a ban does")
+        case exceptions.IgnoreRequest() if "redirect" in text:
+            return Fault("changed", "it redirects without end")
+        case exceptions.DownloadCancelledError() | exceptions.IgnoreRequest():
+            limit = MAX_RESPONSE_BYTES // 2**20
+            return Fault("changed", f"the answer is over the size limit of {limit} MiB")
+    return Fault("unreachable", brief(error))

@@ -1,0 +1,77 @@
+"""One request to each source, to tell what is wrong with it and what to do. Stores no rows."""
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ingest.checks import check_bars
+from ingest.crawler.driver import Driver, Walk
+from ingest.harvest import keep_body
+from ingest.messages import Fault, Page, Task
+from ingest.news_walk import frozen
+from ingest.options import SourcesOptions
+from ingest.price_walk import OVERLAP, behind, nothing_usable
+from ingest.sources import choose_sites, describe, section
+from warehouse import clock
+from warehouse.catalogue import Series
+from warehouse.store import Warehouse
+
+
+class Diagnosis(NamedTuple):
+    source: str
+    state: str  # ok, refused, unreachable, changed or off
+    detail: str = ""
+    advice: str = ""
+
+
+def examine(
+    warehouse: Warehouse, options: SourcesOptions, sources: Sequence[str] | None = None
+) -> list[Diagnosis]:
+    sites, now = choose_sites(options, sources), clock.now()
+    found = {name: Diagnosis(name, "off") for name in sources or options.by_name()}
+
+    def probe(name: str) -> Walk:
+        if describe(name).kind == "prices":
+            series = warehouse.catalogue.supplied_by(name)[0]
+            page = yield Task(name, now, (series.id,), now.date() - OVERLAP, retry=False)
+            result = page.fault or _prices(name, series, page, now)
+        else:
+            page = yield Task(name, now, day=now.date() - dt.timedelta(days=1), retry=False)
+            result = page.fault or _news(name, page, now)
+        if isinstance(result, Fault):
+            kept = result.body and keep_body(warehouse.home, name, result.body)
+            advice = _advice(name, result, f" Attach {warehouse.home / kept}." if kept else "")
+            found[name] = Diagnosis(name, result.kind, result.cause, advice)
+        else:
+            found[name] = Diagnosis(name, "ok", result)
+
+    Driver(sites).run(map(probe, sites))
+    return list(found.values())
+
+
+def _prices(name: str, series: Series, page: Page, now: dt.datetime) -> Fault | str:
+    bars = page.bars[series.id]
+    lag = behind(series, name, bars[-1].date, now)
+    fault = nothing_usable(check_bars(series, name, bars, {}, now), page)
+    return fault or (f"{series.id} is {lag}" if lag else f"{series.id} to {bars[-1].date}")
+
+
+def _news(name: str, page: Page, now: dt.datetime) -> str:
+    stale = frozen(name, max(page.times, default=None), now)
+    return stale or f"{len(page.times)} items, {len(page.stories)} about gold"
+
+
+def _advice(name: str, fault: Fault, attachment: str) -> str:
+    where = f"under [{section(name)}] in goldcast.toml"
+    if "disallows" in fault.cause:
+        return f"Set enabled = false {where}; or obey_robots = false, if the site permits you."
+    if "certificate" in fault.cause:
+        return "Check the clock. Behind a proxy that inspects TLS, set SSL_CERT_FILE to its CA."
+    if fault.kind == "refused":
+        return (
+            f"Wait a day, and raise delay {where}. If it lasts, set enabled = false there "
+            "and use a fallback or `goldcast import`."
+        )
+    if fault.kind == "unreachable":
+        return f"Check the network and any proxy, then the address and timeout {where}."
+    return f"Check the address {where}. Upgrade goldcast, or report it.{attachment}"

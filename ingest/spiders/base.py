@@ -1,0 +1,157 @@
+"""What every spider shares: one request a task, and one page back whatever happens."""
+
+import asyncio
+import csv
+import json
+import math
+import re
+from collections.abc import AsyncIterator, Callable, Iterable, Iterator
+from datetime import date
+from typing import Any, TypeVar
+from urllib.parse import urlencode
+
+import scrapy
+from scrapy.http import Request, Response
+from twisted.python.failure import Failure
+
+from ingest.crawler import faults
+from ingest.messages import Bar, Fault, Page, Site, SourceError, Story, Task
+from ingest.topic import is_about_gold
+
+Row = TypeVar("Row")
+Value = TypeVar("Value")
+
+_ODD_ROW = (ArithmeticError, AttributeError, LookupError, OSError, TypeError, ValueError)
+
+
+class SourceSpider(scrapy.Spider):
+    """A subclass supplies `request` and `read`. Neither needs to guard against a strange body."""
+
+    def __init__(self, site: Site, tasks: asyncio.Queue[Task] | None = None) -> None:
+        super().__init__(name=site.name)
+        self.site = site
+        self.tasks = tasks or asyncio.Queue()
+
+    def request(self, task: Task) -> Request:
+        raise NotImplementedError
+
+    def read(self, response: Response, task: Task) -> Page:
+        raise NotImplementedError
+
+    def address(self, path: str, **query: str | int) -> str:
+        return f"{self.site.url}{path}?{urlencode(query)}" if query else f"{self.site.url}{path}"
+
+    async def start(self) -> AsyncIterator[Request | Page]:
+        while True:  # until the parent closes the process
+            task = await self.tasks.get()
+            try:
+                request = self.request(task)
+            except Exception as error:
+                yield Page(fault=Fault("changed", f"no request could be made: {error!r}"))
+                continue
+            yield request.replace(
+                callback=self.answered,
+                errback=self.unanswered,
+                cb_kwargs={"task": task},
+                meta={"dont_retry": not task.retry},
+                dont_filter=True,
+            )
+
+    def answered(self, response: Response, task: Task) -> Iterator[Page]:
+        yield self.page(response, task)
+
+    def unanswered(self, failure: Failure) -> Iterator[Page]:
+        yield Page(fault=faults.from_error(failure.value))
+
+    def page(self, response: Response, task: Task) -> Page:
+        if response.status != 200:
+            return Page(fault=faults.from_status(response))
+        try:
+            page = self.read(response, task)
+        except Exception as error:
+            return Page(fault=faults.from_body(response.body, error))
+        if page.bars or page.unreadable:
+            page.body = response.body
+        return page
+
+
+def changed(cause: str) -> SourceError:
+    return SourceError("changed", cause)
+
+
+def json_body(response: Response) -> Any:
+    return json.loads(response.body)  # from bytes: the declared charset is often wrong
+
+
+def csv_rows(response: Response) -> list[dict[str, str]]:
+    """Rows by upper-case column name. A short row lacks its last keys."""
+    header, *rows = csv.reader(response.body.decode("utf-8-sig").strip().splitlines())
+    names = [name.strip().upper() for name in header]
+    return [dict(zip(names, row, strict=False)) for row in rows if row]
+
+
+def number(value: Any) -> float | None:
+    """A price as the sources write it, or None for any of their marks for a gap."""
+    if value is None or (isinstance(value, str) and value.strip() in ("", ".", "-", "--")):
+        return None
+    parsed = float(value)
+    return parsed if math.isfinite(parsed) else None
+
+
+def bar(
+    day: date, *, close: Any, open: Any = None, high: Any = None, low: Any = None
+) -> Bar | None:
+    """A bar, or None where the row has no close."""
+    last = number(close)
+    return None if last is None else Bar(day, number(open), number(high), number(low), last)
+
+
+def read_rows(rows: Iterable[Row], read: Callable[[Row], Value | None]) -> tuple[list[Value], int]:
+    """The values, and how many rows were unreadable.
+
+    An odd row is passed over. When most rows are odd the format has changed.
+    """
+    if isinstance(rows, str | dict) or rows is None:
+        raise changed("the list of rows is missing")
+    values, errors, total = [], [], 0
+    for row in rows:
+        total += 1
+        try:
+            value = read(row)
+        except _ODD_ROW as error:
+            errors.append(error)
+            continue
+        if value is not None:
+            values.append(value)
+    if len(errors) * 2 > total:
+        raise changed(f"{len(errors)} of {total} rows are unreadable: {faults.brief(errors[0])}")
+    return values, len(errors)
+
+
+def price_page(series: str, rows: Iterable[Row], read: Callable[[Row], Bar | None]) -> Page:
+    bars, unreadable = read_rows(rows, read)
+    if not bars:
+        raise changed("the answer holds no prices")
+    return Page(bars={series: sorted(bars, key=lambda bar: bar.date)}, unreadable=unreadable)
+
+
+def news_page(items: Iterable[Row], read: Callable[[Row], Story]) -> Page:
+    def with_text(item: Row) -> Story:
+        story = read(item)
+        if not (story.title or story.body):
+            raise ValueError("an item has no text")
+        if not 1990 <= story.published_at.year < 2200:
+            raise ValueError(f"an item is dated {story.published_at:%Y-%m-%d}")
+        return story
+
+    stories, unreadable = read_rows(items, with_text)
+    return Page(
+        stories=[story for story in stories if is_about_gold(story.title, story.body)],
+        times=[story.published_at for story in stories],
+        unreadable=unreadable,
+    )
+
+
+def web_link(url: Any) -> str | None:
+    """A publisher's link, unless it is something a browser should not be handed."""
+    return url.strip() if isinstance(url, str) and re.match(r"\s*https?://", url, re.I) else None

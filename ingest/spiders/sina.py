@@ -1,0 +1,54 @@
+"""Sina's daily bars: world spot and futures, and the Shanghai main gold future."""
+
+import json
+import re
+from datetime import date
+
+from scrapy.http import Request, Response
+
+from ingest.messages import Bar, Page, Task
+from ingest.spiders.base import SourceSpider, bar, changed, price_page
+
+SYMBOLS = {
+    "spot_gold": "XAU",
+    "shfe_gold": "AU0",
+    "comex_gold": "GC",
+    "silver": "SI",
+    "copper": "HG",
+    "wti_futures": "CL",
+}
+_WORLD = "GlobalFuturesService.getGlobalFuturesDailyKLine"
+_DOMESTIC = "InnerFuturesNewService.getDailyKLine"
+_WRAPPED = re.compile(rb"\s*(?:/\*.*?\*/)?\s*var\s+\w+\s*=\s*\((.*)\)\s*;?\s*", re.DOTALL)
+
+
+class SinaSpider(SourceSpider):
+    def request(self, task: Task) -> Request:
+        symbol = SYMBOLS[task.series[0]]
+        service = _DOMESTIC if symbol == "AU0" else _WORLD
+        return Request(
+            self.address(f"/futures/api/jsonp.php/var%20t=/{service}", symbol=symbol),
+            headers={"Referer": "https://finance.sina.com.cn"},
+        )
+
+    def read(self, response: Response, task: Task) -> Page:
+        wrapped = _WRAPPED.fullmatch(response.body)
+        if not wrapped:
+            raise changed("the JSONP wrapper is missing")
+        series = task.series[0]
+        read = _bar_in_cents if series == "copper" else _bar
+        return price_page(series, json.loads(wrapped[1]), read)
+
+
+def _bar(row: dict[str, str]) -> Bar | None:
+    keys = "dohlc" if "d" in row else ("date", "open", "high", "low", "close")
+    day, first, high, low, close = (row[key] for key in keys)
+    return bar(date.fromisoformat(day), open=first, high=high, low=low, close=close)
+
+
+def _bar_in_cents(row: dict[str, str]) -> Bar | None:
+    cents = _bar(row)
+    if cents is None:
+        return None
+    first, high, low, close = (price and round(price / 100, 6) for price in cents[1:5])
+    return bar(cents.date, open=first, high=high, low=low, close=close)
