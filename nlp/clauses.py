@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from nlp.lexicon import GOLD, OPINIONS
 from nlp.segmenter import Token
 
-THINGS = frozenset({"asset", "other", "noun"})
+NAMED = frozenset({"asset", "sector", "other"})  # things that the lexicon knows are not gold
+THINGS = NAMED | {"noun"}
 QUANTITIES = frozenset({"number", "percent", "period", "days"})
 # Words that a number completes, so that a space after them is only typography.
-_TAKES_A_NUMBER = frozenset({"reach", "from", "stop", "word", "aside"})
+_TAKES_A_NUMBER = frozenset({"reach", "from", "stop", "word", "aside", "facet"})
 
 
 def clauses(tokens: list[Token]) -> Iterator[list[Token]]:
@@ -52,7 +53,7 @@ def _without_aside(clause: list[Token]) -> list[Token]:
     for place, token in enumerate(clause):
         if token.kind in GOLD:
             after_gold = True
-        elif token.kind in OPINIONS or token.kind in ("asset", "other"):
+        elif token.kind in OPINIONS or token.kind in NAMED:
             after_gold = False
         elif token.kind == "aside" and after_gold:
             return clause[:place] + clause[place + _aside_length(clause[place:]) :]

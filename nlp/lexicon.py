@@ -17,7 +17,7 @@ DEGREE_LEVELS = ("most", "very", "more", "slightly", "insufficiently", "over")
 _SIGNED = OPINIONS | {"side"}
 _POSITIVE = frozenset({"reach", "end", "focus"})
 _PLAIN = GOLD | {
-    *("facet", "asset", "other", "holding", "join", "negation", "degree"),
+    *("facet", "asset", "sector", "other", "holding", "join", "negation", "degree"),
     *("turn", "from", "aside", "resume", "after", "question", "why", "stop"),
 }
 KINDS = _SIGNED | _POSITIVE | _PLAIN

@@ -20,6 +20,7 @@ from nlp.text import Passage, passages
 _LONGEST_LIST = 2000
 _SMALLEST_MOVE = 0.002  # a smaller return has no direction worth counting
 _FEWEST_ARTICLES = 4
+_SMALLEST_SHARE = 0.1  # of its uses that must be said of gold: 认为 is said of everything
 _SURE = 2.0  # standard errors from an even split
 _UNKNOWN = ("word", "noun")
 
@@ -155,7 +156,8 @@ def _propose(term: Term) -> None:
     cast = (term.seeds_up + term.seeds_down, term.price_up + term.price_down)
     lead = seeds + price
     clear = abs(lead) >= max(_SURE * math.sqrt(sum(cast)), sum(cast) / 2)
-    if clear and max(cast) >= _FEWEST_ARTICLES and seeds * price >= 0:
+    typical = max(cast) >= max(_FEWEST_ARTICLES, _SMALLEST_SHARE * term.sentences)
+    if clear and typical and seeds * price >= 0:
         term.polarity, term.proposed = (1 if lead > 0 else -1), True
 
 

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from nlp.lexicon import OPINIONS
 from nlp.segmenter import Token
 from nlp.subjects import Statement
 
@@ -16,7 +17,8 @@ _PERIOD = 0.4  # a week's or a month's move is background to the day's
 _SUPERSEDED = 0.1  # 暴跌后…
 _UNNAMED = 0.7  # gold is only understood, not named
 _NEGATED = 0.5  # not falling is weaker news than rising
-_REACH = 4  # how many words a negation or an ending reaches over
+_NEAR = 4  # how many words a modifier reaches over
+_FAR = 8  # and an ending, on its way to a trend: 结束连续五周的跌势
 
 
 @dataclass(slots=True)
@@ -51,36 +53,43 @@ def _parts(words: list[Token]) -> Iterator[tuple[list[Token], float]]:
             yield words[start : place + 1], focus * _SUPERSEDED
             start, focus, said = place + 1, 1.0, False
         elif token.kind == "focus":
-            if said and _says_more(words[place + 1 :]):
+            if said and _next_opinion(words, place) and not _completes(words, place):
                 yield words[start:place], focus
                 start, focus, said = place, 1.0, False
             focus = min(focus, token.weight) if token.weight < 1 else token.weight
-        elif token.kind == "period" and not said and _says_more(words[place + 1 : place + 2], True):
+        elif token.kind == "period" and not said and _next_opinion(words, place, 2) == "move":
             focus = min(focus, _PERIOD)
     yield words[start:], focus
 
 
-def _says_more(words: list[Token], moves_only: bool = False) -> bool:
-    kinds = ("move",) if moves_only else ("move", "trend", "level")
-    return any(token.kind in kinds for token in words[:_REACH])
+def _next_opinion(words: list[Token], place: int, within: int = _FAR) -> str | None:
+    """The kind of the next word that has a direction."""
+    ahead = words[place + 1 : place + 1 + within]
+    return next((token.kind for token in ahead if token.kind in OPINIONS), None)
+
+
+def _completes(words: list[Token], place: int) -> bool:
+    """Whether the time describes a verb's object (回吐昨日涨幅). A streak is a report of its own."""
+    verb, object_ = words[place - 1], words[place + 1]
+    return verb.kind == "move" and object_.kind == "trend" and not object_.word.startswith("连")
 
 
 def _read(words: list[Token], degree_weights: Mapping[str, float]) -> Reading | None:
     reading: Reading | None = None
-    last = -_REACH  # the place of the word that gave `reading`
+    last = -_FAR  # the place of the word that gave `reading`
     origin = False  # in 自高点回落 and 由涨转跌, what follows 自 or 由 is where the price was
     modifiers: list[tuple[int, Token]] = []
     for place, token in enumerate(words):
+        if token.kind == "turn" and _next_opinion(words, place, _NEAR) != "move":
+            token = replace(token, kind="end", weight=1.0)  # 涨势逆转, but not 逆转收高
         kind = token.kind
-        if kind == "turn":  # 涨势逆转 and 逆转跌势 end a trend; 逆转收高 only announces its move
-            if any(word.kind == "move" for word in words[place + 1 : place + _REACH]):
-                continue
-            kind, token.weight = "end", 1.0
         if kind == "from":
             origin = True
+        elif kind in ("number", "percent") and reading and place == last + 1:
+            reading.end = token.end
         elif kind == "noun" and len(token.word) > 1 and reading and reading.kind == "move":
-            last = -_REACH  # in 金价反弹局势缓和 it is not the rebound that eases
-        elif kind == "end" and reading and place - last <= _REACH and not _ends_next(words, place):
+            last = -_FAR  # in 金价反弹谈判结束 it is not the rebound that ends
+        elif kind == "end" and reading and place - last <= _NEAR and _ends(reading, words, place):
             if not any(word.kind == "negation" for _, word in modifiers):  # 牛市尚未结束
                 reading.score = -math.copysign(token.weight, reading.score) * bool(reading.score)
                 reading.salience *= token.weight
@@ -88,16 +97,20 @@ def _read(words: list[Token], degree_weights: Mapping[str, float]) -> Reading | 
         elif kind in ("negation", "degree", "end"):
             modifiers.append((place, token))
         elif kind in _RANK and _counts(words, place, origin):
-            near = [word for at, word in modifiers if place - at <= _REACH]
+            near = [
+                word
+                for at, word in modifiers
+                if place - at <= (_FAR if (word.kind, kind) == ("end", "trend") else _NEAR)
+            ]
             reading = _combined(reading, _modified(token, near, degree_weights))
             last, modifiers = place, []
             origin = origin and kind != "move"
     return reading
 
 
-def _ends_next(words: list[Token], place: int) -> bool:
-    """Whether an ending looks forward, as in 反弹结束三连跌 and 下跌脱离高位."""
-    return any(token.kind in ("trend", "level") for token in words[place + 1 : place + _REACH])
+def _ends(reading: Reading, words: list[Token], place: int) -> bool:
+    """Whether an ending looks back (涨势暂歇), and not forward (反弹结束三连跌, 下跌脱离高位)."""
+    return reading.kind == "trend" or _next_opinion(words, place) not in ("trend", "level")
 
 
 def _counts(words: list[Token], place: int, origin: bool) -> bool:
@@ -130,11 +143,14 @@ def _modified(token: Token, modifiers: list[Token], degree_weights: Mapping[str,
 def _combined(old: Reading | None, new: Reading) -> Reading:
     if old is None:
         return new
-    if old.score * new.score > 0:
+    if (old.kind, new.kind) == ("driver", "trend"):  # 打压涨势 is down, and so is 助长跌势
+        kept = replace(new, score=old.score * new.score)
+    elif old.score * new.score > 0:
         kept = max(old, new, key=lambda reading: _RANK[reading.kind])
         kept.salience = max(old.salience, new.salience)
     elif not old.score or not new.score:  # 持稳于三个月低点 is low; 持稳于1340上方 is flat
-        kept = old if old.score or new.kind in ("side", "reach") else new
+        flat, other = (new, old) if old.score else (old, new)
+        kept = flat if other.kind in ("side", "reach") else other
     else:
         kept = new if _RANK[new.kind] >= _RANK[old.kind] else old
     kept.start, kept.end = old.start, new.end

@@ -29,7 +29,7 @@ _MARKS = {"?": "ask", "吗": "ask", **dict.fromkeys(",;:!|()[]【】〈〉〔〕
 _NOUN_TAGS = ("n", "vn", "j", "eng")
 _DEFAULT_TAGS = {
     **dict.fromkeys(OPINIONS | {"end", "reach", "holding"}, "v"),
-    **dict.fromkeys(GOLD | {"asset", "other", "facet"}, "n"),
+    **dict.fromkeys(GOLD | {"asset", "sector", "other", "facet"}, "n"),
 }
 
 

@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from nlp.clauses import QUANTITIES, THINGS
+from nlp.clauses import NAMED, THINGS
 from nlp.lexicon import GOLD, OPINIONS
 from nlp.segmenter import Token
 
 _NOUN_PHRASE = GOLD | THINGS | {"facet", "join"}
+_STOPS_A_DRIVER = THINGS | (OPINIONS - {"driver"})
 _GOVERNS_GOLD = 4  # how many words a driver such as 提振 may stand before gold
 
 
@@ -35,9 +36,9 @@ def statements(clauses: Iterable[list[Token]]) -> Iterator[Statement]:
                     yield said
             if gold is not None:
                 yield from waiting
-                start = start if owned else _governing_start(clause, first)
+                start = _start_before_gold(clause, first, end, gold, owned)
                 about_gold = True
-            elif kinds & (GOLD | {"asset"}) or _has_move(clause[end:]):
+            elif _has_move(clause[end:]) or (not subject and kinds & (GOLD | {"asset"})):
                 about_gold = False
             subject, owned = gold, gold is not None
             waiting = []
@@ -67,14 +68,15 @@ def _gold_in(clause: list[Token], first: int, end: int) -> Token | None:
         token = clause[place]
         if token.kind == "price":
             return token
-        if token.kind == "topic" and not _is_held(clause, first) and _is_head(clause, place, end):
+        if token.kind == "topic" and _is_metal(clause, first, end) and _is_head(clause, place, end):
             return token
     return None
 
 
-def _is_held(clause: list[Token], first: int) -> bool:
-    """增持黄金 is about holdings, and so is whatever follows it."""
-    return any(token.kind == "holding" for token in clause[max(first - 2, 0) : first])
+def _is_metal(clause: list[Token], first: int, end: int) -> bool:
+    """增持黄金 is about holdings, and in 煤炭、黄金领涨 gold is a sector of the stock market."""
+    held = any(token.kind == "holding" for token in clause[max(first - 2, 0) : first])
+    return not held and not any(token.kind == "sector" for token in clause[first:end])
 
 
 def _is_head(clause: list[Token], place: int, end: int) -> bool:
@@ -91,7 +93,7 @@ def _unseats(clause: list[Token], start: int, first: int, end: int) -> bool:
 
     A word we do not know does so only if gold has had its move and another one follows.
     """
-    if any(token.kind in ("asset", "other") for token in clause[first:end]):
+    if any(token.kind in NAMED for token in clause[first:end]):
         return True
     is_word = any(token.kind == "noun" and len(token.word) > 1 for token in clause[first:end])
     return is_word and _has_move(clause[start:first]) and _has_move(clause[end:])
@@ -111,13 +113,17 @@ def _without_transitive_end(words: list[Token]) -> list[Token]:
     return words
 
 
-def _governing_start(clause: list[Token], first: int) -> int:
-    """Where the words that take gold as their object begin: 未能提振 in 数据未能提振金价."""
+def _start_before_gold(clause: list[Token], first: int, end: int, gold: Token, owned: bool) -> int:
+    """Where the words said of gold begin: at 未能 in 数据未能提振金价."""
+    before = clause[first - 1] if first else gold
+    if before.kind == "trend" and before.tag.startswith("v"):
+        return first  # 抛售黄金 and 调整黄金合约 are things done to gold
+    rest = clause[end : end + 2]
+    if gold.kind == "topic" and any(token.kind == "word" and token.word[1:] for token in rest):
+        return first  # in 推动黄金市场健康发展 it is not the price that is pushed
+    if owned:
+        return 0
     start = first
-    for place in range(first - 1, max(first - 1 - _GOVERNS_GOLD, -1), -1):
-        kind = clause[place].kind
-        if kind in THINGS or (kind in OPINIONS and kind != "driver"):
-            break
-        if kind not in QUANTITIES:
-            start = place
+    while start > max(first - _GOVERNS_GOLD, 0) and clause[start - 1].kind not in _STOPS_A_DRIVER:
+        start -= 1
     return start
