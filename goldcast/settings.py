@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 from forecasting.options import ForecastOptions
 from ingest.options import SourcesOptions
 from nlp.options import OpinionOptions
+from reports.options import ReportOptions
 from reports.webhook_options import WebhookOptions
 from warehouse.errors import GoldcastError
 from warehouse.options import TimeOptions
@@ -20,6 +21,7 @@ FILE_NAME = "goldcast.toml"
 class Settings(TimeOptions):
     forecast: ForecastOptions = ForecastOptions()
     sources: SourcesOptions = SourcesOptions()
+    report: ReportOptions = ReportOptions()
     webhook: WebhookOptions = WebhookOptions()
     opinion: OpinionOptions = OpinionOptions()
 

@@ -1,6 +1,5 @@
 """A published forecast as plain text."""
 
-import math
 from collections.abc import Sequence
 
 from rich import box
@@ -8,6 +7,7 @@ from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
+from reports.language import decimals
 from warehouse.catalogue import Series
 from warehouse.clock import Timetable
 from warehouse.forecasts import Published
@@ -21,7 +21,7 @@ _KINDS = {
 
 
 def sentence(forecast: Published, series: Series) -> str:
-    band, digits = forecast.band(), _decimals(forecast)
+    band, digits = forecast.band(), decimals(forecast.last_close)
     return (
         f"{series.name} on {band.target_date}: {band.median:,.{digits}f} {series.unit}".rstrip()
         + f", 90% interval {band.lower:,.{digits}f} to {band.upper:,.{digits}f}"
@@ -32,7 +32,7 @@ def sentence(forecast: Published, series: Series) -> str:
 def forecast_table(forecasts: Sequence[Published], series: Series, timetable: Timetable) -> Group:
     """One target: the first model at every horizon, then the others one session ahead."""
     headline, *others = forecasts
-    digits = _decimals(headline)
+    digits = decimals(headline.last_close)
     levels = sorted({band.level for band in headline.bands})
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     table.add_column("model", no_wrap=True)
@@ -63,8 +63,3 @@ def forecast_table(forecasts: Sequence[Published], series: Series, timetable: Ti
         f"Last close {headline.last_close:.{digits}f} on {headline.last_date}."
     )
     return Group(Text(title, "bold"), Text(detail), table)
-
-
-def _decimals(forecast: Published) -> int:
-    """Five significant digits."""
-    return max(0, 4 - math.floor(math.log10(forecast.last_close)))

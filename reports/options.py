@@ -1,0 +1,22 @@
+"""The `[report]` settings."""
+
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field
+
+from warehouse.options import Options
+
+LanguageCode = Literal["en", "zh"]
+
+
+class ReportOptions(Options):
+    languages: tuple[LanguageCode, ...] = Field(
+        ("en", "zh"),
+        min_length=1,
+        description="Each run writes a report in each; latest.html and exports use the first",
+    )
+    folder: Path = Field(
+        Path("reports"), description="Where each run leaves its report, from the home folder"
+    )
+    simulated: bool = Field(False, description="Mark every report and export as simulated data")

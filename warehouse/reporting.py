@@ -1,0 +1,128 @@
+"""What reports and exports read. Each function gives only what was known at `moment`."""
+
+import datetime as dt
+from collections.abc import Sequence
+
+import pandas as pd
+
+from warehouse.store import Connection
+
+_SCORED = "(FROM outcomes_as_of($moment) WHERE status = 'scored' AND target IN $targets::VARCHAR[])"
+
+
+def headlines(db: Connection) -> pd.DataFrame:
+    """Each target's headline forecast, the first stored, at each issue time. Oldest first."""
+    return db.execute(
+        """
+        SELECT target, model, issued_at, session, kind, on_schedule, last_close,
+            band.lower, band.median, band.upper
+        FROM (
+            SELECT *, rowid AS place,
+                [item FOR item IN bands IF item.horizon = 1 AND item.level = 0.9][1] AS band
+            FROM stored.forecasts
+        )
+        QUALIFY row_number() OVER (PARTITION BY target, issued_at ORDER BY place) = 1
+        ORDER BY issued_at, place
+        """
+    ).df()
+
+
+def closes(db: Connection, moment: dt.datetime, series: str) -> pd.Series:
+    query = "SELECT date, close FROM prices_as_of(?) WHERE series = ? ORDER BY date"
+    return db.execute(query, [moment, series]).df().set_index("date")["close"]
+
+
+def outcomes(
+    db: Connection, moment: dt.datetime, targets: Sequence[str], first: dt.date, sessions: int
+) -> pd.DataFrame:
+    """Scored intervals from `first` on: the newest `sessions` of each target, model and kind."""
+    return db.execute(
+        f"""
+        SELECT target, model, kind, issued_at, target_date, horizon, level, lower, median, upper,
+            last_close, actual, covered, interval_score
+        FROM {_SCORED} WHERE target_date >= $first
+        QUALIFY dense_rank() OVER (
+            PARTITION BY target, model, kind, horizon ORDER BY target_date DESC
+        ) <= $sessions
+        ORDER BY target, model, kind, target_date, horizon, level, issued_at
+        """,
+        {"moment": moment, "targets": list(targets), "first": first, "sessions": sessions},
+    ).df()
+
+
+def coverage(
+    db: Connection, moment: dt.datetime, targets: Sequence[str], first: dt.date
+) -> pd.DataFrame:
+    """The live and backtest records from `first` on, by model, horizon and level."""
+    return db.execute(
+        f"""
+        SELECT target, model, kind, horizon, level, count(*) AS sessions,
+            avg(covered::INTEGER) AS coverage,
+            round(favg((upper - lower) / last_close), 10) AS width,
+            round(favg(interval_score), 10) AS interval_score,
+            min(target_date) AS first_date, max(target_date) AS last_date
+        FROM {_SCORED} WHERE kind IN ('live', 'backtest') AND target_date >= $first
+        GROUP BY ALL ORDER BY ALL
+        """,
+        {"moment": moment, "targets": list(targets), "first": first},
+    ).df()
+
+
+def rivals(
+    db: Connection, moment: dt.datetime, target: str, model: str, first: dt.date
+) -> pd.DataFrame:
+    """Each model one session ahead, on the sessions it shares with `model`.
+
+    `ratio` is the weighted interval score of `model` over that of the rival.
+    """
+    return db.execute(
+        f"""
+        WITH sessions AS (
+            SELECT model, kind, target_date, sum((1 - level) / 2 * interval_score) AS score,
+                bool_or(covered) FILTER (level = 0.9) AS covered
+            FROM {_SCORED}
+            WHERE horizon = 1 AND kind IN ('live', 'backtest') AND target_date >= $first
+            GROUP BY ALL
+        )
+        SELECT kind, rival.model, count(*) AS sessions, avg(rival.covered::INTEGER) AS coverage,
+            sum(own.score) / nullif(sum(rival.score), 0) AS ratio
+        FROM sessions AS own JOIN sessions AS rival USING (kind, target_date)
+        WHERE own.model = $model GROUP BY ALL ORDER BY ALL
+        """,
+        {"moment": moment, "targets": [target], "model": model, "first": first},
+    ).df()
+
+
+def stories(db: Connection, moment: dt.datetime, first: dt.date) -> pd.DataFrame:
+    """Each story once, with the `date` of the issue that first knew it, from `first` on."""
+    return db.execute(
+        """
+        SELECT date, published_at, source, title, body, url, score, phrases
+        FROM news_as_of(?) JOIN stored.article_issues USING (id)
+        WHERE date >= ? ORDER BY date, published_at, id
+        """,
+        [moment, first],
+    ).df()
+
+
+def top_terms(db: Connection, moment: dt.datetime, count: int) -> pd.DataFrame:
+    return db.execute(
+        "SELECT list, word, polarity, proposed FROM lexicon "
+        "WHERE ranked_at <= ? AND rank <= ? ORDER BY list, rank",
+        [moment, count],
+    ).df()
+
+
+def forecast_failures(db: Connection, day: dt.date) -> dict[str, str]:
+    """By `TARGET` or `TARGET:MODEL`, why the newest attempt for an issue date gave no forecast."""
+    rows = db.execute(
+        """
+        SELECT substr(step, length('forecast:') + 1), coalesce(cause, outcome) FROM runs
+        WHERE step LIKE 'forecast:%' AND issue_date = ?
+        QUALIFY row_number() OVER (PARTITION BY step ORDER BY started_at DESC, run_id) = 1
+            AND outcome NOT IN ('ok', 'unchanged')
+        ORDER BY step
+        """,
+        [day],
+    ).fetchall()
+    return dict(rows)
