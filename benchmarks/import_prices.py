@@ -1,9 +1,11 @@
-"""Importing a clean CSV, beside `pandas.read_csv` plus a bulk insert into a DuckDB file.
+"""Importing a CSV, beside `pandas.read_csv` plus a bulk insert.
 
     python benchmarks/import_prices.py
 
-Each figure is the best of several runs, each in a new process: CPU seconds and the growth of peak
-memory, counted from the moment the modules are imported and an empty database exists.
+The peer inserts into the warehouse's own table, with no checks. The "bare" peer makes a table of
+the file's columns alone, with no series, source, version or times. Each figure is the best of
+several runs, each in a new process: CPU seconds and the growth of peak memory, counted from the
+moment the modules are imported and an empty warehouse exists.
 """
 
 import argparse
@@ -13,7 +15,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -30,43 +32,50 @@ SIZES = (100_000, 1_000_000)
 TARGET_RATIO = 3.0
 LINEAR_SLACK = 1.5  # ten times the rows may cost fifteen times as much
 
-Job = Callable[[], int]  # returns the rows stored
+Job = Callable[[Path, Warehouse], int]  # returns the rows stored
 
 
-def write_file(path: Path, rows: int, bars: bool) -> None:
+def write_file(path: Path, rows: int, kind: str) -> None:
     close = np.random.default_rng(0).uniform(1000, 3000, rows).round(2)
     frame = pd.DataFrame({"date": (np.datetime64("2000-01-01") + np.arange(rows)).astype(str)})
-    if bars:
+    if kind == "OHLC":
         frame = frame.assign(open=close - 1, high=close + 5, low=close - 5)
-    frame.assign(close=close).to_csv(path, index=False, float_format="%.2f")
+    separator, mark = ";," if kind == "regional" else ",."
+    frame = frame.assign(close=close)
+    frame.to_csv(path, index=False, float_format="%.2f", sep=separator, decimal=mark)
 
 
-def goldcast(path: Path, home: Path) -> Job:
+def goldcast(path: Path, warehouse: Warehouse) -> int:
+    return import_prices(warehouse, [path], Hints()).new
+
+
+def peer(path: Path, warehouse: Warehouse) -> int:
+    frame = pd.read_csv(path, parse_dates=["date"])
+    with duckdb.connect(warehouse.file) as db:
+        db.register("frame", frame)
+        db.execute(
+            "INSERT INTO stored.prices BY NAME SELECT *, 'benchmark' AS series, 'import' AS source,"
+            " 0 AS priority, 1 AS version, now() AS known_at, now() AS fetched_at FROM frame"
+        )
+    return len(frame)
+
+
+def bare_peer(path: Path, warehouse: Warehouse) -> int:
+    frame = pd.read_csv(path, parse_dates=["date"])
+    with duckdb.connect(warehouse.file) as db:
+        db.from_df(frame).create("bare")
+    return len(frame)
+
+
+def measure(job: Job, path: Path, rows: int) -> tuple[float, float]:
     # A million days last 2,738 years, and only sessions that have closed are stored.
     clock.now = lambda: dt.datetime(5000, 1, 1, tzinfo=dt.UTC)
-    warehouse = Warehouse(home)
-    with warehouse.write():
-        pass
-    return lambda: import_prices(warehouse, [path], Hints()).new
-
-
-def peer(path: Path, home: Path) -> Job:
-    db = duckdb.connect(home / "peer.duckdb")
-
-    def job() -> int:
-        frame = pd.read_csv(path, parse_dates=["date"])
-        db.from_df(frame).create("prices")
-        db.close()
-        return len(frame)
-
-    return job
-
-
-def measure(prepare: Callable[[Path, Path], Job], path: Path, rows: int) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as home:
-        job = prepare(path, Path(home))
+        warehouse = Warehouse(Path(home))
+        with warehouse.write():
+            pass
         memory, started = peak_megabytes(), time.process_time()
-        if (stored := job()) != rows:
+        if (stored := job(path, warehouse)) != rows:
             raise RuntimeError(f"stored {stored} of {rows} rows")
         return time.process_time() - started, peak_megabytes() - memory
 
@@ -76,39 +85,40 @@ def peak_megabytes() -> float:
     return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
+def compare(pool: Executor, path: Path, kind: str, repeats: int) -> bool:
+    """Print one kind of file at both sizes; return whether it met the targets."""
+
+    def best(job: Job, rows: int) -> np.ndarray:
+        return np.min([pool.submit(measure, job, path, rows).result() for _ in range(repeats)], 0)
+
+    met, costs = True, []
+    for rows in SIZES:
+        pool.submit(write_file, path, rows, kind).result()
+        costs.append(best(goldcast, rows))
+        seconds, megabytes = costs[-1]
+        line = f"{kind:<9}{rows:>10,}{seconds:>9.2f}{megabytes:>6.0f}"
+        if kind != "regional":  # the speed target is for a clean file
+            ratio, bare = (seconds / best(job, rows)[0] for job in (peer, bare_peer))
+            line += f"{ratio:>8.1f}{bare:>8.1f}"
+            met &= ratio <= TARGET_RATIO
+        print(line, flush=True)
+    growth = costs[1] / costs[0]
+    print(f"  ten times the rows: {growth[0]:.1f} times the time, {growth[1]:.1f} the memory")
+    return met and growth.max() <= LINEAR_SLACK * SIZES[1] / SIZES[0]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=3)
     repeats = parser.parse_args().repeats
-    met = True
-    print("columns       rows  import s  peer s  ratio  import MB  peer MB")
+    print("file           rows  seconds    MB  x peer  x bare")
     # A fork server, as a spawned child would inherit this process's peak memory.
     pool = ProcessPoolExecutor(1, get_context("forkserver"), max_tasks_per_child=1)
     with tempfile.TemporaryDirectory() as folder, pool:
         path = Path(folder) / "benchmark.csv"
-        for bars in (False, True):
-            costs = []
-            for rows in SIZES:
-                pool.submit(write_file, path, rows, bars).result()
-                ours, theirs = (
-                    np.min(
-                        [pool.submit(measure, job, path, rows).result() for _ in range(repeats)], 0
-                    )
-                    for job in (goldcast, peer)
-                )
-                ratio = ours[0] / theirs[0]
-                print(
-                    f"{'OHLC' if bars else 'close':<7} {rows:>10,} {ours[0]:>9.2f} "
-                    f"{theirs[0]:>7.2f} {ratio:>6.2f} {ours[1]:>10.0f} {theirs[1]:>8.0f}"
-                )
-                met &= ratio <= TARGET_RATIO
-                costs.append(ours)
-            growth = costs[1] / costs[0]
-            print(
-                f"  ten times the rows: {growth[0]:.1f} times the time, {growth[1]:.1f} the memory"
-            )
-            met &= growth.max() <= LINEAR_SLACK * SIZES[1] / SIZES[0]
-    sys.exit(0 if met else "A target was missed.")
+        kinds = {"close": repeats, "OHLC": repeats, "regional": 1}
+        met = [compare(pool, path, kind, runs) for kind, runs in kinds.items()]
+    sys.exit(0 if all(met) else "A target was missed.")
 
 
 if __name__ == "__main__":

@@ -37,18 +37,23 @@ def store_prices(
         raise ValueError(f"{series.id}: a date is repeated")
     due = series.rule(source).times(dates)
     # A file may hold a fix that its feed has yet to publish, but not a session that is still open.
-    finished = (series.closes.times(dates) if source == IMPORT else due) <= fetched_at
-    if source != IMPORT:
+    finished = due <= fetched_at
+    if source == IMPORT:
+        finished[~finished] = series.closes.times(dates[~finished]) <= fetched_at
+    else:
         due = crawled_known_at(db, timetable, series.sources, due, fetched_at)
     incoming = bars.reindex(columns=BAR).astype(float).assign(date=dates, due=due)[finished]
 
     db.register("incoming", incoming)
     names = {"series": series.id, "source": source}
-    db.execute(_CHANGES, names)
-    db.execute(_INSERT, names | {"priority": series.priority(source), "fetched_at": fetched_at})
-    revised = db.execute("SELECT date FROM changes WHERE version > 1 ORDER BY date").fetchall()
-    [(changed,)] = db.execute("SELECT count(*) FROM changes").fetchall()
-    db.execute("DROP TABLE changes")
+    row = names | {"priority": series.priority(source), "fetched_at": fetched_at}
+    if db.execute("SELECT 1 FROM stored.prices WHERE series = ? LIMIT 1", [series.id]).fetchall():
+        db.execute(_CHANGES, names)
+        [(changed,)] = db.execute(_INSERT, row).fetchall()
+        revised = db.execute("SELECT date FROM changes WHERE version > 1 ORDER BY date").fetchall()
+        db.execute("DROP TABLE changes")
+    else:
+        [(changed,)], revised = db.execute(_INSERT_FIRST, row).fetchall(), []
     db.unregister("incoming")
     _describe(db, series)
     return StoredPrices(
@@ -105,4 +110,11 @@ INSERT INTO stored.prices
 SELECT $series, date, open, high, low, close, $source, $priority, version,
     CASE WHEN seen_before THEN greatest(due, $fetched_at) ELSE due END, $fetched_at
 FROM changes ORDER BY date
+"""
+
+# A first load has nothing to be compared with, which makes it several times quicker.
+_INSERT_FIRST = """
+INSERT INTO stored.prices
+SELECT $series, date::DATE, open, high, low, close, $source, $priority, 1, due, $fetched_at
+FROM incoming
 """

@@ -95,7 +95,10 @@ def news(
     """
     from ingest.files.grid import Hints
     from ingest.files.importing import import_news
+    from nlp.scoring import score_new_articles
 
-    _, warehouse = open_home(home)
+    settings, warehouse = open_home(home)
     hints = Hints(sheet=sheet, encoding=encoding, date_order=date_order, timezone=timezone)
     print(import_news(warehouse, files, hints, dry_run=dry_run).text(dry_run=dry_run))
+    if not dry_run:
+        score_new_articles(warehouse, settings.opinion)

@@ -37,8 +37,8 @@ def clean_bars(
 
 
 def frequency(days: np.ndarray) -> str:
-    """How far apart the rows mostly are. Fewer than three show no rhythm and count as daily."""
-    gaps = np.diff(np.unique(days.astype("datetime64[D]"))).astype(int)
+    """The usual gap between ordered days. Fewer than three show no rhythm and count as daily."""
+    gaps = np.abs(np.diff(days)) // np.timedelta64(1, "D")
     typical = np.median(gaps) if len(gaps) > 1 else 1
     return next((name for longest, name in _RHYTHMS if typical <= longest), "yearly")
 

@@ -38,6 +38,7 @@ MONTHS = {
     for word in words
     if sum(word in others for others in _BY_MONTH) == 1
 }
+WEEKDAYS = [name[:3] for name in _WEEKDAYS.split()[:7]]  # in English, from Monday
 # Words that may stand in a date and add nothing to it.
 IGNORED = _abbreviations(_WEEKDAYS, 2) | set(
     "st nd rd th er o of at de del den um le a г года r t m".split()  # noqa: SIM905

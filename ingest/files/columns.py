@@ -8,7 +8,7 @@ from ingest.files.dates import is_date
 from ingest.files.grid import Cell, FileError, cell_at
 from ingest.files.layout import Column, Table
 from ingest.files.numbers import is_missing, is_number, parse_number, proven_mark
-from ingest.files.words import Role, instrument, phrase
+from ingest.files.words import Role, fold, instrument, phrase
 
 _PREFERRED = (Role.CLOSE, Role.PRICE, Role.SETTLE, Role.ADJUSTED)
 _BAR = (Role.OPEN, Role.HIGH, Role.LOW)
@@ -101,7 +101,9 @@ def _evident(columns: list[Column]) -> Column | None:
         if best:
             rivals = [c for c in open_to_doubt if _owner(c) != _owner(best[0]) or not c.role]
             priced_rivals = any(c.role in (Role.CLOSE, Role.PRICE, Role.SETTLE) for c in rivals)
-            plain = not _owner(best[0]) and (role is not Role.PRICE or not priced_rivals)
+            # "Price (USD)" beside "EUR" is one price of two; "Price" beside "RSI" is the price.
+            contested = role is Role.PRICE and (priced_rivals or "(" in fold(best[0].header))
+            plain = not _owner(best[0]) and not contested
             is_bar = len(_bar_of(best[0], columns)) > 1
             return best[0] if plain or is_bar or not rivals else None
     lone = len(open_to_doubt) == 1 and not any(column.role in _BAR for column in columns)

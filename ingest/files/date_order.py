@@ -173,7 +173,7 @@ def _ambiguity(readings: Readings, cells: list[Cell], lines: list[int]) -> FileE
         for order, days in readings.items()
     )
     return FileError(
-        f"the date {quoted(cells[index])} is ambiguous, and no other row settles day and month: "
+        f"the date {quoted(cells[index])} is ambiguous, and nothing in the file settles it: "
         f"it could be {choices}",
         lines[index],
     )

@@ -5,9 +5,10 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from ingest.files.calendar_words import IGNORED, MONTHS, ZONES
+from ingest.files.calendar_words import IGNORED, MONTHS, WEEKDAYS, ZONES
 from ingest.files.grid import Cell, as_text
 from ingest.files.words import fold
+from warehouse.clock import now
 
 CERTAIN = "certain"
 ROC_OFFSET = 1911  # 民國 1 is 1912
@@ -19,7 +20,7 @@ _CLOCK = re.compile(
     r"(?P<before>上午|下午|凌晨|早上|中午|晚上)? ?"
     r"(?<![\d:])(?P<hour>\d{1,2})[:时点](?P<minute>\d\d?)分?"
     r"(?::?(?P<second>\d\d)秒?(?:[.,]\d+)?)?(?: ?(?P<after>[ap])\.?m\b\.?)?(?: uhr)?"
-    r"(?: ?(?:utc|gmt)? ?(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?\b(?: \(.*\))?)?"
+    r"(?: ?(?:utc|gmt)? ?(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?\b(?: \(.*\)|\[.*\])?)?"
 )
 _ZONE_NAME = re.compile(rf"(?<![a-z])({'|'.join(ZONES)}|cst)(?![a-z])")
 _CHINESE_WEEKDAY = re.compile(
@@ -157,8 +158,16 @@ def _from_words(text: str) -> Spelling | None:
     if months[:1] == ["mar"] and (len(months) == 2 or len(numbers) == 3):
         months = months[1:]
     if not months:
-        return _from_numbers(numbers) if len(numbers) != 2 or "," not in text else None
+        numeric = _from_numbers(numbers) if len(numbers) != 2 or "," not in text else None
+        return numeric and _on_named_weekday(numeric, words)
     return _from_named_month(MONTHS[months[0]], numbers, text) if len(months) == 1 else None
+
+
+def _on_named_weekday(spelling: Spelling, words: list[str]) -> Spelling:
+    """`03/04/2024 Mon` can be read in only one way."""
+    named = {word[:3] for word in words}
+    fitting = {o: day for o, day in spelling.days.items() if WEEKDAYS[day.weekday()] in named}
+    return spelling._replace(days=fitting) if fitting else spelling
 
 
 def _from_named_month(month: int, numbers: list[str], text: str) -> Spelling | None:
@@ -206,7 +215,7 @@ def _year(digits: str) -> int:
     """A two-digit year is the latest such year that is not beyond next year."""
     if len(digits) > 2:
         return int(digits)
-    latest = datetime.now(UTC).year + 1
+    latest = now().year + 1
     return latest - (latest - int(digits)) % 100
 
 

@@ -8,6 +8,7 @@ from ingest.files.dates import spell
 from ingest.files.grid import Cell, FileError, Grid, as_text, tidy
 from ingest.files.limits import MAX_CELL_CHARACTERS, check_rows
 from ingest.files.numbers import is_number
+from ingest.files.words import Role, role_of
 
 _NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", "，": "comma", " ": "space"}
 _SAMPLE_LINES = 120
@@ -59,14 +60,14 @@ def _detect(lines: list[str]) -> str:
     whole_lines_quoted = all(re.fullmatch(r'("[^"]*")?', line) for line in sample)
     if (
         not (headed or whole_lines_quoted)
-        and _score(_quote_aligned(sample), " ") > 2 * scores[best]
+        and _score(_quote_aligned(sample), " ") > 1.5 * scores[best]
     ):
         return " "
     return best if scores[best] else max(scores, key="".join(sample[:5]).count)
 
 
 def _score(sample: list[str], delimiter: str) -> float:
-    score = 0.0
+    score, headed = 0.0, False
     if not any(delimiter in line for line in sample):
         return score
     for row in csv.reader((f"{line}\n" for line in sample), **_dialect(delimiter)):
@@ -75,7 +76,12 @@ def _score(sample: list[str], delimiter: str) -> float:
             # "Jan 12" alone is more likely half of "Jan 12, 2024" than January 2012.
             dates = sum(bool(s and s.days and s.kind != "short month") for s in map(spell, cells))
             score += 2 * bool(dates) + (dates + sum(map(is_number, cells))) / len(cells)
-    return score
+            headed = headed or (not dates and any(map(_is_date_header, cells)))
+    return score + 3 * headed
+
+
+def _is_date_header(cell: str) -> bool:
+    return bool(re.fullmatch(r"[\w <>]{2,20}", cell)) and role_of(cell) is Role.DATE
 
 
 def _dialect(delimiter: str) -> dict:

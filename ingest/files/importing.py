@@ -20,7 +20,7 @@ from warehouse.errors import GoldcastError
 from warehouse.ledger import Run
 from warehouse.news import store_articles
 from warehouse.prices import store_prices, stored_closes
-from warehouse.store import Warehouse
+from warehouse.store import Connection, Warehouse
 
 # In every other built-in series a zero is an export's way of saying that there is no value.
 _ZERO_IS_REAL = ("gprd", "pandemic_emv", "covid_deaths", "fed_funds", "wti")
@@ -43,23 +43,26 @@ def import_prices(
         with _blaming(path):
             file = read_prices(path, replace(hints, zero_is_missing=zero_is_missing))
             _drop_unfinished(file, series, run.started_at)
-            if warehouse.file.exists():
-                _compare_with_stored(file, series, warehouse)
         files[series.id][path] = file
-        summary.files.append(describe_prices(path, series.id, file))
     merged = {id_: _merge(id_, parts) for id_, parts in files.items()}
-    if dry_run:
-        return summary
-    with warehouse.write() as db:
-        for id_, bars in merged.items():
-            series = warehouse.catalogue[id_]
-            stored = store_prices(
-                db, warehouse.timetable, series, bars, source=IMPORT, fetched_at=run.started_at
-            )
-            summary.new += stored.new
-            summary.revised += len(stored.revised)
-            summary.unchanged += stored.unchanged
-            run.record(db, f"import:{id_}", rows=stored.new + len(stored.revised))
+    if not dry_run:
+        with warehouse.write() as db:
+            _compare_with_stored(db, files)
+            for id_, bars in merged.items():
+                series = warehouse.catalogue[id_]
+                stored = store_prices(
+                    db, warehouse.timetable, series, bars, source=IMPORT, fetched_at=run.started_at
+                )
+                summary.new += stored.new
+                summary.revised += len(stored.revised)
+                summary.unchanged += stored.unchanged
+                run.record(db, f"import:{id_}", rows=stored.new + len(stored.revised))
+    elif warehouse.file.exists():
+        with warehouse.read() as db:
+            _compare_with_stored(db, files)
+    summary.files = [
+        describe_prices(path, id_, file) for id_ in files for path, file in files[id_].items()
+    ]
     return summary
 
 
@@ -114,10 +117,16 @@ def _drop_unfinished(file: PriceFile, series: Series, now: dt.datetime) -> None:
     file.bars = bars.iloc[:finished]
 
 
-def _compare_with_stored(file: PriceFile, series: Series, warehouse: Warehouse) -> None:
+def _compare_with_stored(db: Connection, files: dict[str, dict[Path, PriceFile]]) -> None:
     """An import wins over what is stored, so the wrong file would displace good prices."""
-    with warehouse.read() as db:
-        stored = stored_closes(db, series.id)
+    for series_id, parts in files.items():
+        stored = stored_closes(db, series_id)
+        for path, file in parts.items() if len(stored) else ():
+            with _blaming(path):
+                _compare(file, series_id, stored)
+
+
+def _compare(file: PriceFile, series_id: str, stored: pd.Series) -> None:
     ours, theirs = file.bars.set_index("date")["close"].align(stored, join="inner")
     differing = int(((ours - theirs).abs() > _ANOTHER_PRICE * theirs.abs()).sum())
     if not differing:
@@ -125,7 +134,7 @@ def _compare_with_stored(file: PriceFile, series: Series, warehouse: Warehouse) 
     rhythm = frequency(file.bars["date"].to_numpy())
     if differing >= 6 and rhythm != "daily" and frequency(stored.index.to_numpy()) == "daily":
         raise FileError(
-            f"its {rhythm} prices would replace {differing:,} daily closes of {series.id}; "
+            f"its {rhythm} prices would replace {differing:,} daily closes of {series_id}; "
             "give it an id of its own with --series"
         )
     file.remarks.notes.append(

@@ -150,6 +150,8 @@ def _article_rows(
         elif grid.delimiter and not is_blank(row[len(header) :]):
             problem = f"expected {len(header)} fields but found {len(row)}"
             raise FileError(f"{problem}; text with a separator in it needs quotes", line)
+        elif grid.delimiter and len(row) <= max(fields.get("title", 0), fields.get("body", 0)):
+            raise FileError(f"expected {len(header)} fields but found {len(row)}", line)
         else:
             rows.append(row)
             lines.append(line)
@@ -165,7 +167,8 @@ def _is_footer(grid: Grid, index: int, fields: dict[str, int]) -> bool:
     text = as_text(first)
     if "JSON" in grid.form or not is_blank(rest) or re.match(r"\d", text):
         return False
-    return fields["published_at"] == 0 or is_summary(text) or text.startswith("```")
+    set_off = is_blank(grid.rows[index - 1]) and fields["published_at"] == 0
+    return set_off or is_summary(text)
 
 
 def _times(dates: Dates, lines: list[int], zone: tzinfo, remarks: Remarks) -> pd.DataFrame:

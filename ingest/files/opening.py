@@ -61,11 +61,9 @@ def read_grids(data: bytes, hints: Hints) -> list[Grid]:
 
 
 def _read_within_limit(file: io.BufferedIOBase) -> bytes:
-    content = io.BytesIO()
-    while chunk := file.read(2**22):
-        content.write(chunk)
-        limits.check_bytes(content.tell())
-    return content.getvalue()
+    content = file.read(limits.MAX_BYTES + 1)
+    limits.check_bytes(len(content))
+    return content
 
 
 def _unzip(data: bytes) -> bytes:

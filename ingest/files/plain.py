@@ -6,10 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ingest.files.limits import check_rows
+
 _START = re.compile(rb"[^\n\r]*\r?\n\d{4}-\d\d-\d\d((?:,-?[\d.]+)+)\r?\n")
 _SHAPE = np.frombuffer(b"0000-00-00\0", dtype=np.uint8)
 _SLACK = np.where(ord("0") == _SHAPE, 9, 0)
-_HEAD_BYTES = 20_000
+_SMALL_BYTES = 20_000  # not worth a second way
+_HEAD_ROWS = 8
 
 
 @dataclass
@@ -22,8 +25,10 @@ class PlainRows:
 def read_plain(data: bytes) -> PlainRows | None:
     """None at the least irregularity, which is the general reader's to mend or report."""
     start = _START.match(data)
-    if not start or len(data) <= _HEAD_BYTES:
+    if not start or len(data) <= _SMALL_BYTES:
         return None
+    count = data.rstrip().count(b"\n")
+    check_rows(count)
     shape = np.dtype([("day", "S11"), ("numbers", float, (start[1].count(b","),))])
     try:
         rows = np.loadtxt(
@@ -32,10 +37,10 @@ def read_plain(data: bytes) -> PlainRows | None:
     except ValueError:
         return None
     days = _iso_days(rows["day"])
-    every_line_read = len(rows) == data.rstrip().count(b"\n")
-    if days is None or not every_line_read or not np.isfinite(rows["numbers"]).all():
+    if days is None or len(rows) != count or not np.isfinite(rows["numbers"]).all():
         return None
-    return PlainRows(data[: data.rfind(b"\n", 0, _HEAD_BYTES)], days, rows["numbers"])
+    head = b"\n".join(data[:_SMALL_BYTES].split(b"\n")[:-1][: 1 + _HEAD_ROWS])
+    return PlainRows(head, days, rows["numbers"])
 
 
 def _iso_days(texts: np.ndarray) -> np.ndarray | None:
@@ -45,7 +50,10 @@ def _iso_days(texts: np.ndarray) -> np.ndarray | None:
         return None
     year = digits[:, :4] @ np.array([1000, 100, 10, 1], dtype=np.int32)
     month, day = digits[:, 5] * 10 + digits[:, 6], digits[:, 8] * 10 + digits[:, 9]
-    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-    days = months.astype("datetime64[D]") + (day.astype(int) - 1)
-    exists = (year > 0) & (month > 0) & (month <= 12) & (days.astype("datetime64[M]") == months)
-    return days if exists.all() else None
+    if year.min() < 1 or month.min() < 1 or month.max() > 12 or day.min() < 1:
+        return None
+    months = (year - 1970) * 12 + month - 1
+    first = months.min()
+    starts = np.arange(first, months.max() + 2).astype("datetime64[M]").astype("datetime64[D]")
+    days = starts[months - first] + (day - 1)
+    return days if (days < starts[months - first + 1]).all() else None

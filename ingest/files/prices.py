@@ -14,7 +14,6 @@ from ingest.files.dates import is_date
 from ingest.files.grid import Cell, FileError, Hints, Remarks, as_text, cell_at
 from ingest.files.instruments import pick_instrument
 from ingest.files.layout import Table, find_table
-from ingest.files.limits import check_rows
 from ingest.files.numbers import MARKS, infer_mark, is_number, read_numbers
 from ingest.files.opening import load, read_grids
 from ingest.files.plain import PlainRows, read_plain
@@ -32,8 +31,6 @@ class PriceFile:
 
 def read_prices(path: Path, hints: Hints) -> PriceFile:
     data = load(path)
-    if data[:2].isascii() and data[:2] != b"PK":
-        check_rows(data.count(b"\n") if not data.lstrip().startswith((b"[", b"{", b"<")) else 0)
     plain = read_plain(data) if hints.decimal != "comma" else None
     if plain and (quick := _from_plain(plain, hints)):
         return quick
@@ -47,7 +44,8 @@ def _from_plain(plain: PlainRows, hints: Hints) -> PriceFile | None:
     regular = (table.header_index, table.start, table.date_index) == (0, 1, 0)
     if not regular or len(table.grid.rows[0]) != width or is_european(table.headers):
         return None
-    if len(np.unique(plain.days[:50])) < len(plain.days[:50]):
+    steps = np.diff(plain.days.view(np.int64))
+    if not ((steps > 0).all() or (steps < 0).all()):
         return None  # perhaps several instruments
     choice = choose_columns(table, hints.column)
     chosen = {**choice.bar, "close": choice.close}

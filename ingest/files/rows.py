@@ -33,7 +33,7 @@ def data_rows(
                 raise FileError(f"{quoted(label)} is not a date", line)
             if index != table.header_index:
                 remarks.skip("title or extra header", line)
-        elif index > last and (_is_total(table, index) or not _is_damaged(label, price, True)):
+        elif index > last and _is_footer(table, index, price):
             remarks.skip("footer", line)
         elif row == header or row in grid.rows[: min(table.start, 5)]:
             remarks.skip("repeated header", line)
@@ -49,20 +49,33 @@ def data_rows(
 
 
 def _last_dated_row(table: Table) -> int:
+    """A footer may hold a date too, but behind a label or on its own."""
     for index in reversed(range(len(table.grid.rows))):
         row = table.grid.rows[index]
-        if is_date(cell_at(row, table.date_index), bare_numbers=True):
-            labelled = any(isinstance(c, str) and is_detail(c) for c in row[: table.date_index])
-            if has_number(row, table.date_index) or not labelled:
+        if _is_dated(table, index):
+            labelled = any(is_summary(as_text(cell)) for cell in row[: table.date_index])
+            follows_on = _is_dated(table, index - 1) and not labelled
+            if has_number(row, table.date_index) or follows_on:
                 return index
     return table.start
 
 
-def _is_total(table: Table, index: int) -> bool:
-    """An undated figure below the table, labelled in another column or set off by a gap."""
+def _is_dated(table: Table, index: int) -> bool:
+    return is_date(cell_at(table.grid.rows[index], table.date_index), bare_numbers=True)
+
+
+def _is_footer(table: Table, index: int, price: Cell) -> bool:
+    """Whether a row below the last dated one is a total or a remark, and not damaged data."""
     row, before = table.grid.rows[index], table.grid.rows[index - 1]
-    labelled = any(is_summary(as_text(cell)) for cell in row)
-    return cell_at(row, table.date_index) == "" and (labelled or is_blank(before))
+    label = cell_at(row, table.date_index)
+    labels = row if label == "" else row[: table.date_index + 1]
+    if any(is_summary(as_text(cell)) and not is_missing(cell) for cell in labels):
+        return True
+    if not _is_dated(table, index - 1) and (price == "" or (label == "" and is_blank(before))):
+        return True
+    word = re.fullmatch(r"[\w-]+", as_text(label)) and not is_detail(as_text(label))
+    shaped_like_data = word and len(row) == len(before) and "" not in row
+    return not shaped_like_data and not _is_damaged(label, price, True)
 
 
 def _is_damaged(label: Cell, price: Cell, headed: bool) -> bool:
@@ -72,7 +85,8 @@ def _is_damaged(label: Cell, price: Cell, headed: bool) -> bool:
         return is_number(price) or bool(re.match(r"\d{4}[-/年]|\d\d?[-/.]\d\d?[-/.]", text))
     if not headed and not re.search(r"\d", text):
         return False
-    return is_number(price) and not is_summary(text) and not is_detail(text)
+    described = (is_summary(text) or is_detail(text)) and not is_missing(text)
+    return is_number(price) and not described
 
 
 def _check_widths(table: Table, price_index: int, rows: list[list[Cell]], lines: list[int]) -> None:

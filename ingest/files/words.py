@@ -35,7 +35,8 @@ _ENGLISH = {
     Role.CLOSE: "close closing closeprice last latest",
     Role.SETTLE: "settle settlement",
     Role.PRICE: "price prices value rate nav fix fixing bid ask mid spot",
-    Role.DATE: "date dates day time datetime timestamp period dt tradedate dtyyyymmdd data",
+    Role.DATE: "date dates day time datetime timestamp period dt tradedate dtyyyymmdd data "
+    "published",
 }
 _EUROPEAN = {
     Role.VOLUME: "volumen volumi volym wolumen wol umsatz stück hac hacim объём объем objem όγκος",
@@ -74,7 +75,8 @@ _SUMMARY = (
     "total totals subtotal sum average avg mean median high low highest lowest max min maximum "
     "minimum count rows records difference change std stdev source summe gesamt mittelwert "
     "durchschnitt moyenne somme promedio media suma soma totale totaal gemiddelde razem итого "
-    "合计 总计 小计 总和 平均 均值 最高 最低 最大 最小 汇总 统计 记录 来源"
+    "note notes exported generated downloaded copyright disclaimer currency quelle fuente "
+    "备注 说明 导出 合计 总计 小计 总和 平均 均值 最高 最低 最大 最小 汇总 统计 记录 来源"
 )
 _DETAIL = (
     "id code ticker symbol unit units multiplier frequency decimals series name updated "
@@ -145,7 +147,9 @@ def is_european(headers: list[str]) -> bool:
 
 
 def is_summary(label: str) -> bool:
-    return bool(_SUMMARY_WORD.search(phrase(label)))
+    """Whether a row so labelled is a total or a remark, which may stand below a table."""
+    marked = label.startswith(("#", "*", "©", "```")) or re.search(r"^[^\d:：]+[:：]", label)
+    return bool(marked or _SUMMARY_WORD.search(phrase(label)))
 
 
 def is_detail(label: str) -> bool:

@@ -57,9 +57,8 @@ def read_markup(text: str) -> list[Grid]:
     """The tables of an HTML page or an Excel 2003 XML file, one grid each."""
     import lxml.html  # its HTML parser reads both, and expands no entities
 
-    page = lxml.html.document_fromstring(
-        text.encode(), parser=lxml.html.HTMLParser(encoding="utf-8")
-    )
+    parser = lxml.html.HTMLParser(encoding="utf-8")
+    page = lxml.html.document_fromstring(text.encode() + b"--><p>", parser=parser)  # never empty
     grids = []
     for number, table in enumerate(page.xpath("//table[not(.//table)]"), start=1):
         grid = Grid([], [], f"web page or XML, table {number}", str(number))

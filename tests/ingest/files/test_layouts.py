@@ -177,6 +177,7 @@ LAYOUTS = {
     ),
     "dated title": ("2024-01-17\nDate,Close", "{iso},{c}", "plain", "\nExported,2024-01-17"),
     "units and totals": ("Date,Close\n,USD/oz", "{iso},{c}", "plain", "Average,2044.83\nTotal,6134.5"),
+    "stamped footer": ("Date,Close", "{iso},{c}", "plain", "\n2024-01-17 10:00\nCopyright,2024"),
     "notes": ("date,close,note", '{iso},{c},"calm, then busy"'),
     "two dates": ("Expiry Date,Trade Date,Settle", "2024-02-27,{iso},{c}"),
     "update stamps": ("realtime_start,realtime_end,date,value", "2024-02-01,2024-02-01,{iso},{c}"),

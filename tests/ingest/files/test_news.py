@@ -100,6 +100,8 @@ def test_a_malformed_record_is_reported_with_its_line(tmp_path, bad, position):
     ("text", "message"),
     [
         ("title,body\n金价,上涨", "line 1: needs published_at"),
+        ("published_at,title\n2024-01-15 25:00,金价", "line 2: .* is not a date"),
+        ("date,title,body\n2024-01-15,cut sho", "line 2: expected 3"),
         ("date,title\n", "no articles"),
         ('date,title\n2024-01-15,"two\nlines"\n2024-01-16,gold, silver', "line 4: expected 2"),
         ('date,title\n2024-01-15,"open\n2024-01-16,"next"\n', "line 2: a quote"),
