@@ -8,7 +8,17 @@ from typing import Annotated
 
 import typer
 
-from goldcast.commands import backtest, daily, imports, opinion, reproduce, sources, status, storage
+from goldcast.commands import (
+    backtest,
+    daily,
+    imports,
+    opinion,
+    report,
+    reproduce,
+    sources,
+    status,
+    storage,
+)
 from goldcast.commands.common import HOME_VARIABLE, Home
 from warehouse.errors import GoldcastError
 
@@ -49,6 +59,7 @@ app.command()(opinion.sentiment)
 app.add_typer(opinion.lexicon, name="lexicon")
 app.command()(backtest.backtest)
 app.command()(reproduce.reproduce)
+app.command()(report.report)
 
 
 def main() -> None:

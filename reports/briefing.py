@@ -1,6 +1,7 @@
 """Everything that one report says, read as it was known at the issue time, in no language."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -85,8 +86,12 @@ def read_briefing(
     *,
     simulated: bool,
     first: dt.date = dt.date.min,
+    only: Sequence[str] = (),
 ) -> Briefing:
-    """`leading` comes from `issues.leading`. The record starts at `first`."""
+    """`leading` comes from `issues.leading`. The record starts at `first`.
+
+    With `only`, the absence of other targets goes unmentioned.
+    """
     moment = leading.issued_at.max().to_pydatetime()
     failures = reporting.forecast_failures(db, leading.day.max())
     outlooks = [
@@ -96,7 +101,9 @@ def read_briefing(
     absent = {
         step: cause
         for step, cause in failures.items()
-        if step.rpartition(":")[2] not in MODELS and step not in set(leading.target)
+        if step.rpartition(":")[2] not in MODELS
+        and step not in set(leading.target)
+        and (not only or step in only)
     }
     news = read_news(db, warehouse.timetable, moment)
     return Briefing(

@@ -14,12 +14,10 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from reports.briefing import Outlook
 from reports.language import Language, change, percent, price, signed
+from reports.palette import BANDS, DOWN, INK, MISS, MUTED, RULE, UP
 from reports.record import LEVEL, RECENT_SESSIONS
 from warehouse.forecasts import Band, Published
 
-INK, MUTED, RULE = "#1c2430", "#5b6573", "#e4e6ea"
-UP, DOWN, MISS = "#b9770e", "#2c5d8f", "#b3261e"
-BANDS = {0.95: "#f9eecf", 0.9: "#efd48c", 0.85: "#e0b34e"}  # widest first
 PAST_SESSIONS = 30
 
 

@@ -52,7 +52,7 @@ def read_news(db: Connection, timetable: Timetable, moment: dt.datetime) -> News
     day = timetable.local(timetable.last_issue(moment)).date()
     first = day - dt.timedelta(days=RECENT_DAYS)
     recent = reporting.stories(db, moment, first).fillna(
-        dict.fromkeys(["source", "title", "body", "url"], "") | {"phrases": "[]"}
+        dict.fromkeys(["source", "title", "body", "url"], "")
     )
     today = recent[recent.date >= pd.Timestamp(day)]
     bullish = today[today.score > 0].nlargest(HEADLINES, "score", keep="last")
@@ -78,8 +78,10 @@ def web_link(url: object) -> str | None:
     return url if parts.scheme in ("http", "https") and parts.hostname else None
 
 
-def read_phrases(stored: str) -> dict[str, float]:
-    return {item["text"]: item["score"] for item in json.loads(stored) if item["text"].strip()}
+def read_phrases(stored: object) -> dict[str, float]:
+    """A story that is not yet scored has none."""
+    items = json.loads(stored) if isinstance(stored, str) else []
+    return {item["text"]: item["score"] for item in items if item["text"].strip()}
 
 
 def mark(text: str, phrases: dict[str, float]) -> list[Piece]:

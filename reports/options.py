@@ -1,13 +1,11 @@
 """The `[report]` settings."""
 
 from pathlib import Path
-from typing import Literal
 
 from pydantic import Field
 
+from reports.formats import LanguageCode
 from warehouse.options import Options
-
-LanguageCode = Literal["en", "zh"]
 
 
 class ReportOptions(Options):

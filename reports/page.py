@@ -12,6 +12,7 @@ from reports.briefing import Briefing, Outlook
 from reports.inline import Inline, inline
 from reports.language import Language
 from reports.news import RECENT_DAYS
+from reports.palette import BANDS
 from reports.record import LEVEL, Record
 
 
@@ -29,7 +30,7 @@ def templates() -> Environment:
     environment.filters["expm1"] = math.expm1
     environment.globals.update(
         LEVEL=LEVEL,
-        LEVELS=sorted(charts.BANDS),
+        LEVELS=sorted(BANDS),
         BASELINES=BASELINES,
         MODELS=MODELS,
         RECENT_DAYS=RECENT_DAYS,

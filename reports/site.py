@@ -3,15 +3,15 @@
 import datetime as dt
 from collections.abc import Sequence
 from pathlib import Path
-from typing import get_args
 
 import pandas as pd
 
 from reports import page
 from reports.briefing import read_briefing
+from reports.formats import LANGUAGES
 from reports.issues import leading, list_issues, report_name
 from reports.language import Language
-from reports.options import LanguageCode, ReportOptions
+from reports.options import ReportOptions
 from warehouse.atomic import replacing
 from warehouse.store import WRITER_PATIENCE_SECONDS, Warehouse
 
@@ -41,7 +41,7 @@ def _dated(folder: Path, name: str, code: str) -> Path:
 
 def _refresh_latest(folder: Path, newest: str, languages: Sequence[str]) -> None:
     _write(folder / "latest.html", _dated(folder, newest, languages[0]).read_bytes())
-    for code in get_args(LanguageCode):
+    for code in LANGUAGES:
         if code in languages:
             _write(_dated(folder, "latest", code), _dated(folder, newest, code).read_bytes())
         else:  # it would pass for the newest for ever
@@ -53,7 +53,7 @@ def _index(folder: Path, issues: pd.DataFrame, say: Language, simulated: bool) -
     present = {path.name for path in folder.glob("*.html")}
     entries: dict[str, dict] = {}
     for row in reversed(list(issues.itertuples())):
-        files = {code: _dated(folder, row.name, code).name for code in get_args(LanguageCode)}
+        files = {code: _dated(folder, row.name, code).name for code in LANGUAGES}
         if links := {code: file for code, file in files.items() if file in present}:
             entries.setdefault(row.name, {"links": links, "rows": []})["rows"].insert(0, row)
     template = page.templates().get_template("index.html")

@@ -27,6 +27,34 @@ def headlines(db: Connection) -> pd.DataFrame:
     ).df()
 
 
+def bands(db: Connection, issues: pd.DataFrame) -> pd.DataFrame:
+    """The rows of `forecasts` for each `target` and `issued_at` of `issues`, the headline first."""
+    columns = """target_date, horizon, level, lower, median, upper,
+        kind, provisional, last_date, last_close"""
+    return _items(db, issues, "bands", columns)
+
+
+def drivers(db: Connection, issues: pd.DataFrame) -> pd.DataFrame:
+    return _items(db, issues, "drivers", "part, driver, effect")
+
+
+def inputs(db: Connection, issues: pd.DataFrame) -> pd.DataFrame:
+    return _items(db, issues, "inputs", "input, used, stale, newest")
+
+
+def _items(db: Connection, issues: pd.DataFrame, items: str, columns: str) -> pd.DataFrame:
+    db.register("chosen", issues[["target", "issued_at"]])
+    return db.execute(
+        f"""
+        SELECT target, model, issued_at, {columns} FROM (
+            SELECT *, rowid AS place, unnest({items}, recursive := true),
+                generate_subscripts({items}, 1) AS item
+            FROM stored.forecasts SEMI JOIN chosen USING (target, issued_at)
+        ) ORDER BY issued_at, place, item
+        """
+    ).df()
+
+
 def closes(db: Connection, moment: dt.datetime, series: str) -> pd.Series:
     query = "SELECT date, close FROM prices_as_of(?) WHERE series = ? ORDER BY date"
     return db.execute(query, [moment, series]).df().set_index("date")["close"]

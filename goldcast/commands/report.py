@@ -1,0 +1,52 @@
+"""`goldcast report`."""
+
+import datetime as dt
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from goldcast.commands.common import Home, open_home
+from reports.formats import Format, LanguageCode
+
+_DAY = ["%Y-%m-%d"]
+
+
+def report(
+    format_: Annotated[
+        Format | None,
+        typer.Option("--format", help="Default: the ending of --out, or html."),
+    ] = None,
+    out: Annotated[
+        Path,
+        typer.Option(metavar="PATH", help="A file, a folder, or - for standard output."),
+    ] = Path(),
+    lang: Annotated[
+        LanguageCode | None, typer.Option(help="Default: the first of the settings' languages.")
+    ] = None,
+    target: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="Repeat for several. Default: all.")
+    ] = None,
+    first: Annotated[
+        dt.datetime | None,
+        typer.Option("--from", formats=_DAY, metavar="DATE", help="The first session forecast."),
+    ] = None,
+    last: Annotated[
+        dt.datetime | None,
+        typer.Option("--to", formats=_DAY, metavar="DATE", help="The last session forecast."),
+    ] = None,
+    home: Home = None,
+) -> None:
+    """Export published forecasts: the newest, or those for a span of dates.
+
+    A page or a picture shows the newest forecast of the span. Prints the files written.
+
+    Example: goldcast report --format xlsx --lang zh --from 2025-06-01 --out gold.xlsx
+    """
+    from reports.export import export
+    from reports.tables import Choice
+
+    settings, warehouse = open_home(home)
+    choice = Choice(target or (), first.date() if first else None, last.date() if last else None)
+    for path in export(warehouse, settings.report, choice, format_, lang, out.expanduser()):
+        print(path)

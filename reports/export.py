@@ -1,0 +1,82 @@
+"""`goldcast report`: published forecasts as a file."""
+
+import sys
+from pathlib import Path
+
+from reports.formats import FORMATS, Format
+from reports.options import ReportOptions
+from reports.tables import Choice, Tables
+from warehouse.atomic import replacing
+from warehouse.errors import GoldcastError
+from warehouse.store import Warehouse
+
+STANDARD_OUTPUT = Path("-")
+
+
+def export(
+    warehouse: Warehouse,
+    options: ReportOptions,
+    choice: Choice,
+    format_: Format | None,
+    code: str | None,
+    out: Path,
+) -> list[Path]:
+    """Returns the files written. A folder as `out` gets a file named after the issue."""
+    format_ = format_ or _format_of(out)
+    with warehouse.read() as db:
+        tables = Tables(db, warehouse, choice, code or options.languages[0], options.simulated)
+        is_file = out == STANDARD_OUTPUT or (out.suffix.lower() == ".csv" and not out.is_dir())
+        if format_ == "hubverse" and not is_file:
+            from reports.plain import hubverse_files
+
+            files = {out / path: content for path, content in hubverse_files(tables).items()}
+        else:
+            name = f"goldcast-{'simulated-' * options.simulated}{tables.name}.{format_}"
+            files = {out / name if out.is_dir() else out: _content(tables, format_)}
+    for path, content in files.items():
+        _write(path, content, warehouse)
+    return [path for path in files if path != STANDARD_OUTPUT]
+
+
+def _format_of(out: Path) -> Format:
+    ending = "" if out.is_dir() else out.suffix.lower().removeprefix(".")
+    if ending in ("", "htm"):
+        return "html"
+    for format_ in FORMATS:
+        if ending == format_:
+            return format_
+    raise GoldcastError(f"Cannot tell a format from {out.name}. Add --format {'|'.join(FORMATS)}.")
+
+
+def _content(tables: Tables, format_: Format) -> bytes:
+    """Imports only what the format needs: Matplotlib alone takes longer than a CSV export."""
+    if format_ == "html":
+        from reports.page import render
+
+        return render(tables.briefing, tables.say.code)
+    if format_ == "png":
+        from reports.picture import picture
+
+        return picture(tables.briefing, tables.say.code)
+    if format_ == "xlsx":
+        from reports.workbook import workbook
+
+        return workbook(tables)
+    from reports.plain import csv, document, hubverse, parquet
+
+    return {"csv": csv, "json": document, "parquet": parquet, "hubverse": hubverse}[format_](tables)
+
+
+def _write(path: Path, content: bytes, warehouse: Warehouse) -> None:
+    if path.resolve() in (warehouse.file.resolve(), warehouse.users_copy.resolve()):
+        raise GoldcastError(f"{path} is the warehouse itself. Choose another --out.")
+    try:
+        if path == STANDARD_OUTPUT:
+            sys.stdout.buffer.write(content)
+        elif path.is_symlink() or (path.exists() and not path.is_file()):
+            path.write_bytes(content)  # a link, a pipe or a device must not be replaced
+        else:
+            with replacing(path) as draft:
+                draft.write_bytes(content)
+    except OSError as error:
+        raise GoldcastError(f"Cannot write {path}: {error.strerror or error}.") from None
