@@ -88,7 +88,8 @@ class Walk:
 
     def refit_day(self, session: dt.date) -> dt.date:
         weekdays = np.busday_count(_FIRST_MONDAY, session + dt.timedelta(days=1)) - 1
-        return np.busday_offset(_FIRST_MONDAY, weekdays - weekdays % self.model.refit_every).item()
+        day = np.busday_offset(_FIRST_MONDAY, weekdays - weekdays % self.model.refit_every)
+        return day.astype(dt.date)
 
     def _fit_for(self, origin: Origin) -> Fit:
         day = min(origin.target.calendar.shift(self.refit_day(origin.session), 0), origin.session)

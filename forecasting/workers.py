@@ -1,6 +1,7 @@
 """Running independent tasks on this machine's cores or on a Dask cluster."""
 
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -10,7 +11,9 @@ from warehouse.errors import GoldcastError
 
 CLUSTER_PATIENCE_SECONDS = 20
 
-Shared, Task, Result = TypeVar("Shared"), TypeVar("Task"), TypeVar("Result")
+Shared = TypeVar("Shared")
+Task = TypeVar("Task")
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -24,11 +27,20 @@ class Workers:
         """Results as they finish, in any order."""
         if not tasks:
             return iter(())
-        if self.cluster:
-            return self._on_cluster(work, shared, tasks)
+        return (self._on_cluster if self.cluster else self._on_cores)(work, shared, tasks)
+
+    def _on_cores(
+        self, work: Callable[[Shared, Task], Result], shared: Shared, tasks: Sequence[Task]
+    ) -> Iterator[Result]:
         jobs = min(self.jobs or joblib.cpu_count(), len(tasks))
         parallel = joblib.Parallel(jobs, return_as="generator_unordered", max_nbytes=None)
-        return parallel(joblib.delayed(work)(shared, task) for task in tasks)
+        try:
+            yield from parallel(joblib.delayed(work)(shared, task) for task in tasks)
+        except BrokenExecutor:
+            raise GoldcastError(
+                "A worker process was killed, perhaps for want of memory. "
+                "Run the command again with fewer --jobs to resume."
+            ) from None
 
     def _on_cluster(
         self, work: Callable[[Shared, Task], Result], shared: Shared, tasks: Sequence[Task]

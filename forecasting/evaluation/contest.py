@@ -63,7 +63,7 @@ def hold(
     counts = rows["model"].value_counts()
     shown = [model for model in models if model in contest.models and model in counts]
     failed = [model for model in models if model in contest.models and model not in counts]
-    failures = [f"{model}: {backtest.why_skipped(model)}" for model in failed]
+    failures = [f"{target}, {model}: {backtest.why_skipped(model)}" for model in failed]
     for model in models:
         if model not in failed and (cause := backtest.why_skipped(model)):
             log.warning("%s: %s", model, cause)

@@ -88,6 +88,6 @@ def _against_baselines(
         both = np.isfinite(own + other)
         total = other[both].sum()
         row[f"vs_{baseline}"] = own[both].sum() / total if total else np.nan
-        if tested:
+        if tested and not np.allclose(own[both], other[both], atol=0):
             row[f"dm_{baseline}_p"] = significance.diebold_mariano((own - other)[both], horizon)
     return row

@@ -15,7 +15,7 @@ LEGEND = (
     "Width, Kupiec and Christoffersen are for the 90 % interval; a small p means wrong coverage\n"
     "or clustered misses. A small Diebold-Mariano (DM) p means a real difference from that\n"
     "baseline. Models with an MCS p above 0.1 form the 90 % model confidence set. Regimes are\n"
-    "thirds by the volatility of the 20 sessions before the issue. A dash: too few outcomes."
+    "thirds by the volatility of the 20 sessions before the issue. A dash: nothing to test."
 )
 
 Column = tuple[str, Callable[[pd.Series], str]]

@@ -31,7 +31,7 @@ class Goldcast(Model):
         return build(origin, inputs, sessions)
 
     def fit(self, origin: Origin) -> Fit:
-        fit = {}
+        fit: Fit = {}
         for inputs in self._variants(origin):
             design = self.design(origin, inputs, WINDOW + calibration.MEMORY)
             arrays = estimate(design, len(design.dates) - 1) | _replay(design)
@@ -49,7 +49,7 @@ class Goldcast(Model):
         design = self.design(origin, inputs, RECENT_SESSIONS)
         today = predict(design, variant)
 
-        since = int(design.dates.searchsorted(variant["fitted_for"]))
+        since = int(design.dates.searchsorted(variant["last_date"], "right"))
         quantiles, stretched = {}, []
         for index, horizon in enumerate(HORIZONS):
             # The tracker goes on with the forecasts that were open at the fit, and those since.
@@ -84,7 +84,7 @@ def _replay(design: Design) -> Fit:
     blocks = [
         (predict(design, estimate(design, start)), start, end) for start, end in pairwise(cuts)
     ]
-    fit = {"fitted_for": design.dates[last]}
+    fit = {"last_date": design.dates[last - 1]}
     for index, horizon in enumerate(HORIZONS):
         plain = np.concatenate([_plain(past, index, start, end) for past, start, end in blocks])
         scores = calibration.scores(plain, design.returns[first:last, index])

@@ -62,14 +62,17 @@ def backtest(
     if out and not target:
         raise GoldcastError("--out holds one target's forecasts; name it with --target.")
     settings, warehouse = open_home(home)
-    screen, failures, shown = console(), [], False
+    span = first.date() if first else None, last.date() if last else None
+    workers, screen = Workers(jobs, cluster), console()
+    failures, shown = [], False
     for id_ in [target] if target else settings.forecast.targets:
-        span = first.date() if first else None, last.date() if last else None
         contest = Contest(id_, model or [PUBLISHED], *span, calibrate, out)
-        with _progress(id_) as progress:
-            standings = hold(
-                contest, warehouse, settings.forecast, Workers(jobs, cluster), progress
-            )
+        try:
+            with _progress(id_) as progress:
+                standings = hold(contest, warehouse, settings.forecast, workers, progress)
+        except GoldcastError as error:
+            failures.append(str(error))
+            continue
         failures += standings.failures
         if standings.models:
             shown = True
@@ -77,7 +80,7 @@ def backtest(
     if shown:
         screen.print(LEGEND)
     if failures:
-        raise GoldcastError("\n".join(failures))
+        raise GoldcastError("\n".join(dict.fromkeys(failures)))
 
 
 @contextmanager

@@ -1,0 +1,56 @@
+"""What the forecast benchmarks share: the real data in a scratch warehouse, and scoring."""
+
+import datetime as dt
+import importlib.util
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+from types import ModuleType
+
+import pandas as pd
+
+from forecasting.backtest import Backtest
+from forecasting.evaluation.leaderboard import daily_losses, scored
+from forecasting.options import ForecastOptions
+from forecasting.workers import Workers
+from ingest.files.grid import Hints
+from ingest.files.importing import import_news, import_prices
+from nlp.options import OpinionOptions
+from nlp.scoring import score_new_articles
+from warehouse.history import History
+from warehouse.store import Warehouse
+
+TARGETS = ("shfe_gold", "spot_gold")
+FIRST, LAST = dt.date(2016, 1, 1), dt.date(2025, 6, 30)
+OPTIONS = ForecastOptions()
+
+
+def load(shared: Path, series: Iterable[str], news: bool = False) -> History:
+    with tempfile.TemporaryDirectory() as home:
+        warehouse = Warehouse(Path(home))
+        import_prices(warehouse, [shared / f"data/prices/{id_}.csv" for id_ in series], Hints())
+        if news:
+            import_news(warehouse, [shared / "data/news/gold_news.jsonl"], Hints())
+            score_new_articles(warehouse, OpinionOptions())
+        return History.load(warehouse)
+
+
+def backtest(history: History, target: str, *models: str) -> pd.DataFrame:
+    return Backtest(history, target, OPTIONS, Workers(jobs=1)).run(models, FIRST, LAST)
+
+
+def closes(history: History, target: str) -> pd.Series:
+    return history.latest().prices(target)["close"]
+
+
+def losses(rows: pd.DataFrame, close: pd.Series) -> pd.DataFrame:
+    """One session ahead, by target date and model."""
+    return daily_losses(scored(rows[rows["horizon"] == 1], close))
+
+
+def referee(shared: Path) -> ModuleType:
+    spec = importlib.util.spec_from_file_location("referee", shared / "tools/referee.py")
+    assert spec and spec.loader
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
