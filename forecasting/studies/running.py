@@ -1,5 +1,6 @@
 """Running a study on the warehouse's data, and keeping what it finds."""
 
+import datetime as dt
 import logging
 from importlib import import_module
 from pathlib import Path
@@ -10,6 +11,7 @@ import pandas as pd
 
 from forecasting.contract import QUANTILES, NoForecast
 from forecasting.options import ForecastOptions
+from forecasting.origin import Origin
 from forecasting.studies.study import Findings, Lab
 from forecasting.walk import Walk, origin_for
 from warehouse.atomic import replacing
@@ -86,7 +88,7 @@ def open_lab(history: History, options: ForecastOptions) -> Lab:
             if row % 100 == 0:
                 log.info("Causal %s: session %d of %d", model, row + 1, len(days))
             try:
-                bands = walk.step(origin_for(history, target, day.date())).bands
+                bands = walk.step(_origin(history, target, day.date())).bands
             except NoForecast as refusal:
                 refusals.append(refusal)
                 continue
@@ -110,3 +112,14 @@ def open_lab(history: History, options: ForecastOptions) -> Lab:
         network_inputs=options.network_inputs,
     )
     return lab
+
+
+def _origin(history: History, target: str, session: dt.date) -> Origin:
+    """The usual origin, put off until the previous close is due.
+
+    In winter a London fix is due half an hour after the issue. Without this the causal column
+    would look two sessions ahead, beside a random walk that looks one.
+    """
+    usual, series = origin_for(history, target, session), history.catalogue[target]
+    due = series.known.at(series.calendar.shift(session, -1))
+    return origin_for(history, target, session, due) if due > usual.issued_at else usual
