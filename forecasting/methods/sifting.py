@@ -4,6 +4,10 @@ Everything here is a scalar loop over preallocated arrays. Array expressions wou
 Numba's compile time, which every new installation pays once.
 """
 
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
 import numpy as np
 from numba import njit
 
@@ -12,7 +16,13 @@ MEAN_ENERGY = 0.2  # a mode is settled once a sifting removes less than this sha
 MAXIMA, MINIMA = 0, 1
 BLOCK = 4  # envelope samples computed at once
 
-compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc"})
+
+def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    jit = partial(njit, function, nogil=True, error_model="numpy", fastmath={"contract", "reassoc"})
+    try:
+        return jit(cache=True)
+    except RuntimeError:  # a read-only installation with no cache folder compiles on every run
+        return jit()
 
 
 @compiled
@@ -65,7 +75,7 @@ def _find_turns(signal: np.ndarray, turns: np.ndarray, counts: np.ndarray) -> in
             # Always written, and kept by counting: a branch on noise would mispredict.
             either[np.uint64(found)] = (moved_at + np.int64(i)) >> 1  # a plateau's middle
             found += (following > here) != rising
-            rising, moved_at = following > here, np.int64(i) + 1
+            rising, moved_at = following > here, int(np.int64(i)) + 1
     for turn in range(found):
         turns[(kind + turn) & 1, turn >> 1] = either[turn]
     counts[kind], counts[1 - kind] = (found + 1) >> 1, found >> 1

@@ -1,6 +1,6 @@
 """A real-coded genetic algorithm, as in section 2.2 and table 10 of the GA-LSSVR paper."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +9,8 @@ from forecasting.optimisers.search import Box, Objective, Optimum, evaluate
 TOURNAMENT = 2  # the paper gives no size
 
 
-class Genetic(NamedTuple):
+@dataclass(frozen=True)
+class Genetic:
     """Tournament selection, crossover of randomly chosen genes, uniform mutation and elitism."""
 
     chromosomes: int = 100

@@ -1,6 +1,6 @@
 """The grey wolf optimiser (Mirjalili et al. 2014; equations 9 to 13 of the CEEMDAN paper)."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +9,8 @@ from forecasting.optimisers.search import Box, Objective, Optimum, evaluate
 LEADERS = 3  # alpha, beta and delta: the best positions seen so far
 
 
-class GreyWolves(NamedTuple):
+@dataclass(frozen=True)
+class GreyWolves:
     wolves: int = 20
     iterations: int = 50
 

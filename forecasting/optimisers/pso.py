@@ -1,6 +1,6 @@
 """Particle swarm optimisation, which the CEEMDAN paper compares with its grey wolves."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from forecasting.optimisers.search import Box, Objective, Optimum, evaluate
 INERTIA, PULL = 0.7298, 1.4962
 
 
-class Swarm(NamedTuple):
+@dataclass(frozen=True)
+class Swarm:
     particles: int = 20
     iterations: int = 50
 

@@ -232,8 +232,9 @@ def _accuracy(
         direction = directional_accuracy(observed, predicted, previous)
         return rmse(observed, predicted), mape(observed, predicted), direction
 
-    columns = ours[rows], None if causal is None else causal[rows], previous
-    return [Row(name, *cells) for cells in zip_longest(ACCURACY, printed, *map(scores, columns))]
+    walked = scores(None if causal is None else causal[rows])
+    cells = zip_longest(ACCURACY, printed, scores(ours[rows]), walked, scores(previous))
+    return [Row(name, *cell) for cell in cells]
 
 
 def _stack(title: str, series: pd.Series, rows: dict[str, np.ndarray]) -> Figure:
