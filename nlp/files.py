@@ -87,8 +87,8 @@ def _records(text: str, required: tuple[str, ...]) -> Iterator[tuple[int, dict[s
     """The rows of a table with a header, with their line numbers. Tabs and semicolons work too."""
     first = text.lstrip().partition("\n")[0]
     delimiter = max(",\t;", key=first.count)
-    quoting = csv.QUOTE_NONE if delimiter == "\t" else csv.QUOTE_MINIMAL
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, quoting=quoting, strict=True)
+    quote = None if delimiter == "\t" else '"'  # headlines hold quotes, and a TSV escapes nothing
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, quotechar=quote, strict=True)
     rows = (cells for row in reader if any(cells := [cell.strip() for cell in row]))
     try:
         header = [name.lower() for name in next(rows, [])]

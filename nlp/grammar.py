@@ -10,7 +10,7 @@ from nlp.segmenter import Segmenter
 from nlp.subjects import statements
 from nlp.text import Passage, passages
 
-_MOST_PHRASES = 8  # each counts half as much as the one before, so later ones would not show
+_MOST_PHRASES = 8  # the cap on a phrase halves each time, so later ones would not show
 _LATER_SENTENCE = 0.8  # news puts what matters first
 
 

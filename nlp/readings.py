@@ -69,7 +69,7 @@ def _next_opinion(words: list[Token], place: int, within: int = _FAR) -> str | N
 
 
 def _completes(words: list[Token], place: int) -> bool:
-    """Whether the time describes a verb's object (回吐昨日涨幅). A streak is a report of its own."""
+    """Whether the time describes a verb's object (回吐昨日涨幅), which a streak never is."""
     verb, object_ = words[place - 1], words[place + 1]
     return verb.kind == "move" and object_.kind == "trend" and not object_.word.startswith("连")
 

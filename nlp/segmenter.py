@@ -15,7 +15,7 @@ with warnings.catch_warnings():
 
 # Frequent enough that jieba prefers a lexicon word to its own rarer compounds, and no more.
 _LEXICON_FREQUENCY = 400_000
-_COUNT = r"(?:\d+|(?<![周期])[一二两三四五六七八九十]+)"
+_COUNT = r"(?:\d+|(?<![周期])[一二两三四五六七八九十]{1,5})"
 _PIECES = re.compile(
     rf"(?P<streak>连{_COUNT}[涨跌升红黑阳阴]|{_COUNT}连[涨跌升红黑阳阴])"
     rf"|(?P<period>{_COUNT} ?个?[多半]?(?:周|星期|月(?! ?\d+ ?日)|季度?)(?![线度])|q[1-4])"
@@ -87,7 +87,8 @@ class Segmenter:
         return self._gold.search(sentence.text) is not None
 
     def tokens(self, sentence: Sentence) -> list[Token]:
-        text, tokens, done = sentence.text, [], 0
+        tokens: list[Token] = []
+        text, done = sentence.text, 0
         for match in _PIECES.finditer(text):
             tokens.extend(self._words(text[done : match.start()], sentence.start + done))
             start, done = match.span()

@@ -40,7 +40,7 @@ class SnowScorer:
         The phrases are the most telling words with their log odds, so they do not sum to it.
         """
         words: list[str] = []
-        quotes = {}
+        quotes: dict[str, str] = {}
         for passage in passages(title, body):
             text = passage.text[:_LONGEST]
             for word in self._model.handle(text) if _CHINESE.search(text) else ():

@@ -12,8 +12,8 @@ from opencc import OpenCC
 _INVISIBLE = re.compile(
     r"(?<![\n\r \t])[ \t]*(?:\r\n?+|\n)[ \t]*+(?![\r\n*•·])|[\u200b-\u200f\u2060\ufeff\xad]+"
 )
-# The length limit keeps memory flat on text that has no full stop.
-_SENTENCE = re.compile(r"[^。\r\n]{1,2000}")
+# The length limit keeps time linear and memory flat on text that has no full stop.
+_SENTENCE = re.compile(r"[^。\r\n]{1,600}")
 
 
 class _Folding(dict[int, str]):

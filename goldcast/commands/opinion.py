@@ -177,7 +177,11 @@ def _read(file: Path, parse: Callable[[str], Parsed]) -> Parsed:
     from ingest.files.decoding import decode
 
     try:
-        return parse(decode(file.read_bytes(), None)[0])
+        text, _ = decode(file.read_bytes(), None)
+    except GoldcastError:
+        raise GoldcastError(f"{file} cannot be read as text. Save it as UTF-8 CSV.") from None
+    try:
+        return parse(text)
     except GoldcastError as error:
         raise GoldcastError(f"{file}: {error}. Nothing was changed.") from None
 
