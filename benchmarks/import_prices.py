@@ -52,7 +52,7 @@ def goldcast(path: Path, warehouse: Warehouse) -> int:
 def peer(path: Path, warehouse: Warehouse) -> int:
     frame = pd.read_csv(path, parse_dates=["date"])
     with duckdb.connect(warehouse.file) as db:
-        db.register("frame", frame)
+        db.execute("SET enable_progress_bar = false").register("frame", frame)
         db.execute(
             "INSERT INTO stored.prices BY NAME SELECT *, 'benchmark' AS series, 'import' AS source,"
             " 0 AS priority, 1 AS version, now() AS known_at, now() AS fetched_at FROM frame"

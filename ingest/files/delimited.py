@@ -118,7 +118,7 @@ def _records(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[Cell]
 def _quote_aligned(lines: list[str]) -> list[str]:
     """Where wide gaps part the columns, a single space belongs to its cell: `Jan 2, 2024`."""
     lines = [line.strip() for line in lines]
-    wide = all("  " in line for line in lines[1:_SAMPLE_LINES] if line)
-    if not wide:
+    wide = ["  " in line for line in lines[:_SAMPLE_LINES] if line]
+    if sum(wide) <= 0.7 * len(wide):
         return lines
     return [" ".join(f'"{cell}"' for cell in re.split(r"\s{2,}", line)) for line in lines]

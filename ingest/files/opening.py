@@ -4,7 +4,6 @@ import gzip
 import io
 import re
 import zipfile
-import zlib
 from pathlib import Path
 
 from ingest.files import limits
@@ -12,7 +11,7 @@ from ingest.files.decoding import decode
 from ingest.files.delimited import read_delimited, split_single_column
 from ingest.files.grid import FileError, Grid, Hints
 from ingest.files.json_tables import looks_like_json, read_json
-from ingest.files.workbooks import read_markup, read_workbook
+from ingest.files.workbooks import DAMAGED_ARCHIVE, read_markup, read_workbook
 
 _ZIP, _GZIP, _OLD_EXCEL = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|!--|html|head|body|meta|table|style|div)", re.IGNORECASE)
@@ -31,7 +30,7 @@ def load(path: Path) -> bytes:
             data = _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(data)))
         if data.startswith(_ZIP):
             data = _unzip(data)
-    except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
+    except DAMAGED_ARCHIVE as error:
         raise FileError(f"the archive or workbook is damaged ({error})") from None
     if not data or data.isspace():
         raise FileError("the file is empty")

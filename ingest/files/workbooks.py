@@ -3,10 +3,13 @@
 import io
 import re
 import zipfile
+import zlib
 from datetime import date, datetime, time, timedelta
 
 from ingest.files.grid import Cell, FileError, Grid, tidy
 from ingest.files.limits import check_cells
+
+DAMAGED_ARCHIVE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, zipfile.BadZipFile)
 
 
 def read_workbook(data: bytes) -> list[Grid]:
@@ -24,7 +27,7 @@ def read_workbook(data: bytes) -> list[Grid]:
             rows = [[_cell(value) for value in row] for row in values]
             lines = list(range(1, len(rows) + 1))
             grids.append(Grid(rows, lines, f"workbook, sheet {about.name!r}", about.name))
-    except (CalamineError, zipfile.BadZipFile) as error:
+    except (CalamineError, *DAMAGED_ARCHIVE) as error:
         raise FileError(f"the workbook is damaged or has a password ({error})") from None
     return grids
 
