@@ -8,22 +8,21 @@ import logging
 import signal
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from time import sleep
 from typing import Literal
-
-from ingest.crawl import crawl
-from reports.options import ReportOptions
 
 from forecasting.daily import TargetResult, late_inputs, publish_forecasts
 from forecasting.options import ForecastOptions
+from ingest.crawl import crawl
 from ingest.options import SourcesOptions
 from nlp.options import OpinionOptions
 from nlp.scoring import score_new_articles
 from reports import site, webhook
+from reports.options import ReportOptions
 from reports.webhook_options import WebhookOptions
 from warehouse import clock, ledger
 from warehouse.clock import LIVE_WINDOW
@@ -199,7 +198,7 @@ class Job:
                 return
             pause = min(left, self.warehouse.options.schedule.retry_seconds)
             log.info("Waiting for %s; trying again in %.0f s", ", ".join(late), pause)
-            time.sleep(pause)
+            sleep(pause)
             if clock.now() < last_try + LAST_RETRY_MARGIN:  # the machine may have slept
                 self._crawl(run, late)
 
@@ -214,7 +213,7 @@ class Job:
         with self.warehouse.read() as db:
             if not newest_dates(db):
                 raise GoldcastError(
-                    f"{'No source answered, and the' if crawled else 'The'} warehouse has no prices. "
+                    f"{'No source answered: the' if crawled else 'The'} warehouse has no prices. "
                     "Load a file with `goldcast import prices FILE`, try the sources with "
                     "`goldcast doctor`, or see goldcast work offline with `goldcast demo`."
                 )

@@ -48,7 +48,7 @@ def _before_any_command(
         os.environ[HOME_VARIABLE] = str(home)
 
 
-for command in (daily.run, daily.schedule, status.status, status.models, status.config):
+for command in (daily.run, daily.demo, daily.schedule, status.status, status.models, status.config):
     app.command()(command)
 for command in (storage.sql, storage.backup, storage.restore):
     app.command()(command)

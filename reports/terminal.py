@@ -34,7 +34,7 @@ def forecast_table(forecasts: Sequence[Published], series: Series, timetable: Ti
     headline, *others = forecasts
     digits = decimals(headline.last_close)
     levels = sorted({band.level for band in headline.bands})
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=0)
     table.add_column("model", no_wrap=True)
     table.add_column("close of", no_wrap=True)
     for heading in ("median", *(f"{level:.0%} interval" for level in levels)):
@@ -46,7 +46,7 @@ def forecast_table(forecasts: Sequence[Published], series: Series, timetable: Ti
             forecast.model,
             f"{bands[0].target_date}{'*' if bands[0].provisional else ''}",
             f"{bands[0].median:.{digits}f}",
-            *(f"{band.lower:.{digits}f} – {band.upper:.{digits}f}" for band in bands),
+            *(f" {band.lower:.{digits}f}–{band.upper:.{digits}f}" for band in bands),
             style=style,
         )
 
@@ -62,4 +62,4 @@ def forecast_table(forecasts: Sequence[Published], series: Series, timetable: Ti
         f"{_KINDS[headline.kind]}.\n"
         f"Last close {headline.last_close:.{digits}f} on {headline.last_date}."
     )
-    return Group(Text(title, "bold"), Text(detail), table)
+    return Group(Text(title, "bold"), Text(detail + "\n"), table, Text())

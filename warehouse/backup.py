@@ -55,8 +55,9 @@ def restore(warehouse: Warehouse, folder: Path, *, replace: bool = False) -> dic
             path = folder / f"{table}.parquet"
             try:
                 db.execute(f'DELETE FROM stored."{table}"')
-                insert = f'INSERT INTO stored."{table}" BY NAME FROM read_parquet(?, hive_partitioning = false)'
-                db.execute(insert, [glob.escape(str(path))])
+                rows = "read_parquet(?, hive_partitioning = false)"
+                pattern = glob.escape(str(path))
+                db.execute(f'INSERT INTO stored."{table}" BY NAME FROM {rows}', [pattern])
             except duckdb.Error as error:
                 raise GoldcastError(
                     f"{path} cannot be read, so nothing was restored: {error}"

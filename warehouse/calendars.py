@@ -1,6 +1,7 @@
 """Trading calendars: on which days a series has a close."""
 
 import datetime as dt
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -95,8 +96,9 @@ def _exchange(code: str) -> pd.DatetimeIndex:
     import exchange_calendars
 
     # The holidays do not depend on the span, and a short span is far quicker to build.
-    exchange = exchange_calendars.get_calendar(code, start="2020-01-02", end="2020-01-31")
-    return pd.DatetimeIndex(exchange.day.holidays)
+    with warnings.catch_warnings(action="ignore", category=pd.errors.PerformanceWarning):
+        exchange = exchange_calendars.get_calendar(code, start="2020-01-02", end="2020-01-31")
+        return pd.DatetimeIndex(exchange.day.holidays)
 
 
 def _london() -> np.ndarray:

@@ -40,7 +40,7 @@ class Run:
 def close_interrupted(db: Connection) -> None:
     """Mark what is still `running` as interrupted. Call it while holding the run lock."""
     db.execute(
-        "UPDATE stored.runs SET outcome = 'interrupted', cause = 'the run was stopped before it ended' "
+        "UPDATE stored.runs SET outcome = 'interrupted', cause = 'the run was stopped' "
         "WHERE step = 'run' AND outcome = 'running'"
     )
 

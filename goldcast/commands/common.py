@@ -60,13 +60,13 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
     from rich.table import Table
 
     rows = list(rows)
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for number, heading in enumerate(headings):
         numeric = any(type(row[number]) in (int, float) for row in rows)
         table.add_column(heading, justify="right" if numeric else "left", overflow="fold")
     for row in rows:
         table.add_row(*(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", _cell(value)) for value in row))
-    console().print(table)
+    console().print(table, "")
 
 
 def _cell(value: object) -> str:

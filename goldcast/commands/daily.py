@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 import typer
 
-from goldcast.commands.common import EXIT_CODES, Home, console, open_home
+from goldcast.commands.common import EXIT_CODES, Home, console, home_folder, open_home
 from warehouse.errors import GoldcastError
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ def run(
         str | None,
         typer.Option(
             metavar="TIME",
-            help="Forecast from what was known then: an ISO 8601 time, or a date for its issue time.",
+            help="Use what was known then: an ISO 8601 time, or a date for its issue time.",
         ),
     ] = None,
     wait: Annotated[
@@ -49,6 +49,29 @@ def run(
     else:
         print(f"{as_of} falls on a weekend, which has no issue.", file=sys.stderr)
         return
+    _show(job, result)
+
+
+def demo(home: Home = None) -> None:
+    """Run the daily job offline, on a simulated market and simulated news.
+
+    It works in a folder of its own, `demo` inside the home, and never opens your warehouse.
+
+    Example: goldcast demo
+    """
+    from goldcast.demo.server import SimulatedSources
+    from goldcast.demo.stage import lay_history, make_home
+
+    folder = home_folder(home) / "demo"
+    with SimulatedSources() as sources:
+        make_home(folder, sources)
+        print(f"Playing simulated sources on {sources.url}, into {folder}", file=sys.stderr)
+        job = open_job(folder)
+        lay_history(job)
+        result = job.run(crawling=False)
+    if result.outcome == "holiday":  # just before the issue time, the next session is forecast
+        timetable = job.warehouse.timetable
+        result = job.replay(timetable.last_issue(dt.datetime.now(dt.UTC)) - dt.timedelta(minutes=1))
     _show(job, result)
 
 

@@ -177,7 +177,8 @@ def test_every_view_and_column_has_a_comment(warehouse):
     with duckdb.connect(warehouse.users_copy, read_only=True) as client:
         comments = client.execute(
             """
-            SELECT view_name, comment FROM duckdb_views() WHERE schema_name = 'main' AND NOT internal
+            SELECT view_name, comment FROM duckdb_views()
+            WHERE schema_name = 'main' AND NOT internal
             UNION ALL
             SELECT table_name || '.' || column_name, comment FROM duckdb_columns()
             WHERE schema_name = 'main' AND NOT internal

@@ -1,0 +1,43 @@
+"""The demo's own home folder, and the history that it starts with."""
+
+import datetime as dt
+import logging
+import shutil
+from pathlib import Path
+
+from forecasting.evaluation.contest import Contest, hold
+from forecasting.registry import PUBLISHED
+from forecasting.workers import Workers
+from goldcast.demo.server import SimulatedSources
+from goldcast.settings import FILE_NAME
+from ingest.crawl import crawl
+from scheduler import Job
+from warehouse import clock
+from warehouse.errors import GoldcastError
+
+_MARK = "# Simulated data. `goldcast demo` deletes this folder and makes it afresh.\n"
+_SETTINGS = "[forecast]\nquick = true\n[report]\nsimulated = true\n"
+_PAST = dt.timedelta(days=120)
+
+log = logging.getLogger(__name__)
+
+
+def make_home(folder: Path, sources: SimulatedSources) -> None:
+    settings = folder / FILE_NAME
+    if settings.is_file() and settings.read_bytes().startswith(_MARK.strip().encode()):
+        shutil.rmtree(folder)
+    elif folder.exists() and any(folder.iterdir()):
+        raise GoldcastError(f"{folder} is in the way and is not a demo. Move it, or pass --home.")
+    folder.mkdir(parents=True, exist_ok=True)
+    settings.write_text(_MARK + _SETTINGS + sources.toml(), encoding="utf-8")
+
+
+def lay_history(job: Job) -> None:
+    """A few months of news and a backtest, so that the report has a record to show."""
+    since = (clock.now() - _PAST).date()
+    crawl(job.warehouse, job.sources, ["cnyes"], since)
+    crawl(job.warehouse, job.sources)
+    for target in job.forecast.targets:
+        log.info("Backtesting %s on simulated prices", target)
+        contest = Contest(target, [PUBLISHED], since, None)
+        hold(contest, job.warehouse, job.forecast, Workers(1), lambda done, total: None)

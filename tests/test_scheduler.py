@@ -1,0 +1,327 @@
+"""The daily run and the service, on a frozen clock. `test_unattended` adds the real spiders."""
+
+import datetime as dt
+import http.server
+import json
+import threading
+
+import pandas as pd
+import pytest
+
+import scheduler
+from forecasting.models.random_walk import RandomWalk
+from goldcast.commands.daily import open_job
+from tests.support.cli import invoke
+from tests.support.market import load, simulate, utc
+from warehouse import clock
+from warehouse.arrival import record_crawl
+from warehouse.calendars import Calendar
+from warehouse.errors import GoldcastError
+from warehouse.prices import store_prices
+
+MODELS = '[forecast]\nmodels = ["overnight", "random_walk"]\n'
+BARS = simulate(["spot_gold", "shfe_gold"], "2024-01-01", "2027-03-31")
+
+
+class World:
+    """A home, a clock, and sources that deliver each row once it is due and not held back."""
+
+    def __init__(self, home, time_machine):
+        self.home, self.time_machine = home, time_machine
+        self.held_until = {}
+        self.crawls, self.polls = [], []
+        home.mkdir()
+        self.configure("")
+
+    def configure(self, text):
+        (self.home / "goldcast.toml").write_text(MODELS + text)
+
+    def at(self, shanghai_time):
+        self.time_machine.move_to(utc(f"{shanghai_time}+08:00"), tick=False)
+
+    def crawl(self, warehouse, options, *, series=None, shallow=False, run=None):
+        (self.polls if shallow else self.crawls).append(clock.now())
+        if shallow:
+            return
+        self.time_machine.shift(5)
+        with warehouse.write() as db:
+            record_crawl(db, "sina", clock.now())
+            for id_ in series or BARS:
+                if clock.now() >= self.held_until.get(id_, clock.now()):
+                    entry, table = warehouse.catalogue[id_], warehouse.timetable
+                    store_prices(db, table, entry, BARS[id_], source="sina", fetched_at=clock.now())
+
+    def run(self, shanghai_time, *flags):
+        self.at(shanghai_time)
+        return invoke("run", *flags)
+
+    def sql(self, query):
+        with open_job(self.home).warehouse.read() as db:
+            return db.execute(query).fetchall()
+
+    def published(self):
+        return self.sql(
+            "SELECT DISTINCT strftime(target_date, '%m-%d'), target, kind FROM forecasts "
+            "WHERE horizon = 1 ORDER BY ALL"
+        )
+
+    def status(self):
+        result = invoke("status", "--format", "json")
+        return result.exit_code, json.loads(result.stdout)
+
+
+@pytest.fixture
+def world(tmp_path, time_machine, monkeypatch):
+    world = World(tmp_path / "home", time_machine)
+    monkeypatch.setattr(scheduler, "crawl", world.crawl)
+    monkeypatch.setattr(scheduler, "sleep", time_machine.shift)
+    return world
+
+
+@pytest.fixture
+def no_report(monkeypatch):
+    monkeypatch.setattr(scheduler.site, "publish", lambda *_: None)
+
+
+def both(date, kind):
+    return [(date, "shfe_gold", kind), (date, "spot_gold", kind)]
+
+
+def test_a_live_run_publishes_once_and_is_scored_the_next_day(world):
+    first = world.run("2025-06-24 08:30")
+    assert first.exit_code == 0
+    assert "90% interval" in first.stdout
+    report = world.home / "reports" / "latest.html"
+    before = world.sql("FROM forecasts"), report.read_bytes()
+    assert world.sql("SELECT DISTINCT issued_at FROM forecasts") == [(utc("2025-06-24 00:30:05Z"),)]
+
+    for again in (
+        ["2025-06-24 08:45"],
+        ["2025-06-24 11:00"],
+        ["2025-06-24 11:00", "--as-of", "2025-06-24"],
+    ):
+        second = world.run(*again)
+        assert (second.exit_code, second.stdout) == (0, first.stdout)
+    assert (world.sql("FROM forecasts"), report.read_bytes()) == before
+
+    assert world.sql("FROM scorecard") == []
+    world.run("2025-06-25 08:30")
+    assert world.sql("SELECT DISTINCT record, horizon, sessions FROM scorecard") == [("live", 1, 1)]
+    assert world.status()[0] == 0
+
+
+@pytest.mark.usefixtures("no_report")
+class TestRun:
+    def test_off_schedule_it_forecasts_the_first_open_session(self, world):
+        world.run("2025-06-24 20:00")
+        world.run("2025-06-24 21:00")
+        assert world.sql("SELECT count(DISTINCT issued_at) FROM forecasts") == [(1,)]
+        world.run("2025-06-25 08:30")
+        assert world.published() == [
+            ("06-24", "spot_gold", "off_schedule"),
+            ("06-25", "shfe_gold", "live"),
+            ("06-25", "shfe_gold", "off_schedule"),
+            ("06-25", "spot_gold", "live"),
+        ]
+        assert world.sql("FROM scorecard") == []
+
+    def test_a_crawl_that_ends_after_nine_is_not_live(self, world):
+        world.run("2025-06-24 08:59:58")
+        assert world.published() == both("06-24", "off_schedule")
+
+    def test_a_holiday_is_not_a_failure(self, world):
+        assert world.run("2025-10-02 08:30").exit_code == 0
+        assert world.published() == [("10-02", "spot_gold", "live")]
+        assert world.run("2026-01-01 08:30").exit_code == 0
+        assert world.sql("SELECT arg_max(outcome, started_at) FROM runs WHERE step = 'run'") == [
+            ("holiday",)
+        ]
+
+    def test_a_stale_target_is_refused_and_the_other_goes_without_it(self, world):
+        world.run("2025-06-23 08:30")
+        world.held_until["spot_gold"] = utc("2025-06-25 00:00Z")
+        result = world.run("2025-06-24 08:30")
+        assert result.exit_code == 3
+        assert "spot_gold is stale: it is from 2025-06-20, and that of 2025-06-23" in result.stderr
+        assert world.sql("SELECT target, input FROM forecast_inputs WHERE stale AND NOT used") == [
+            ("shfe_gold", "spot_gold")
+        ]
+        assert world.run("2025-06-26 08:30", "--no-crawl").exit_code == 1
+
+    def test_an_empty_warehouse_points_to_import_and_demo(self, world):
+        with pytest.raises(GoldcastError, match=r"goldcast import.*goldcast demo"):
+            world.run("2025-06-24 08:30", "--no-crawl")
+        assert world.sql("SELECT outcome FROM runs") == [("failed",)]
+
+    def test_a_short_history_is_refused(self, world):
+        load(world.home, BARS | {"shfe_gold": BARS["shfe_gold"].query("date > '2025-06-01'")})
+        result = world.run("2025-07-01 12:00", "--no-crawl", "--as-of", "2025-06-30")
+        assert "too short" in result.stderr
+        assert world.published() == [("06-30", "spot_gold", "as_of")]
+
+    def test_a_model_that_breaks_is_recorded_and_the_others_publish(self, world, monkeypatch):
+        monkeypatch.setattr(RandomWalk, "forecast", lambda *_: 1 / 0)
+        assert world.run("2025-06-24 08:30").exit_code == 3
+        assert world.sql("SELECT DISTINCT model FROM forecasts") == [("overnight",)]
+        assert (
+            "forecast:spot_gold:random_walk",
+            "ZeroDivisionError: division by zero",
+        ) in world.sql("SELECT step, cause FROM runs WHERE outcome = 'failed'")
+
+    @pytest.mark.parametrize("time", ["tomorrow", "2025-02-30", "2025-06-25", "0001-01-01T00:00"])
+    def test_a_bad_as_of_is_refused(self, world, time):
+        with pytest.raises(GoldcastError, match="--as-of"):
+            world.run("2025-06-24 12:00", "--as-of", time)
+
+    def test_the_turn_of_the_year_and_spring_festival(self, world, monkeypatch):
+        """The exchange closes on days that the calendar was never told of."""
+        monkeypatch.setattr(Calendar, "known_until", dt.date(2026, 12, 31))
+        shanghai = BARS["shfe_gold"]
+        monkeypatch.setitem(
+            BARS, "shfe_gold", shanghai[~shanghai.date.between("2027-02-05", "2027-02-12")]
+        )
+
+        assert "provisional" in world.run("2026-12-31 08:30").stderr
+        assert world.sql(
+            "SELECT DISTINCT horizon, provisional FROM forecasts WHERE target = 'shfe_gold' ORDER BY 1"
+        ) == [(1, False), (5, True), (20, True)]
+        for date in ("2027-01-04", "2027-02-09", "2027-02-15", "2027-02-16"):
+            assert world.run(f"{date} 08:30").exit_code == 0
+        assert world.sql(
+            "SELECT DISTINCT strftime(target_date, '%m-%d'), status FROM outcomes "
+            "WHERE target = 'shfe_gold' AND horizon = 1 AND target_date > '2027-02-01' ORDER BY 1"
+        ) == [("02-09", "void"), ("02-15", "scored"), ("02-16", "pending")]
+        assert world.sql("SELECT max(sessions) FROM scorecard WHERE target = 'shfe_gold'") == [(3,)]
+
+
+@pytest.mark.usefixtures("no_report")
+class TestService:
+    @pytest.fixture
+    def tick(self, world):
+        world.run("2025-06-23 08:30")
+        service = scheduler.Service(open_job(world.home))
+
+        def tick(shanghai_time):
+            world.at(shanghai_time)
+            service.tick()
+
+        return tick
+
+    def test_it_issues_once_on_time_and_polls_between_issues(self, world, tick):
+        for time in ("08:00", "08:29", "08:30", "08:31", "09:01", "09:20", "09:31"):
+            tick(f"2025-06-24 {time}")
+        assert world.published() == both("06-23", "live") + both("06-24", "live")
+        assert (len(world.crawls), len(world.polls)) == (2, 3)
+
+    def test_it_waits_for_a_late_close(self, world, tick):
+        world.held_until["spot_gold"] = utc("2025-06-24 08:40+08:00")
+        tick("2025-06-24 08:30")
+        assert world.published()[2:] == both("06-24", "live")
+        assert world.sql("SELECT max(issued_at) FROM forecasts") == [(utc("2025-06-24 00:42:20Z"),)]
+
+    def test_it_stops_waiting_before_nine_and_the_day_stays_missed(self, world, tick):
+        world.held_until["spot_gold"] = utc("2025-06-24 09:30+08:00")
+        for time in ("08:30", "09:01", "10:01", "11:01"):
+            tick(f"2025-06-24 {time}")
+        assert world.published()[2:] == [("06-24", "shfe_gold", "live")]
+        assert world.sql("SELECT max(issued_at) FROM forecasts") == [(utc("2025-06-24 00:57:05Z"),)]
+        code, status = world.status()
+        [missed] = status["missed"]
+        assert (code, missed["date"], missed["target"]) == (1, "2025-06-24", "spot_gold")
+        assert "stale" in missed["cause"]
+
+    def test_after_downtime_it_catches_up_outside_the_live_record(self, world, tick):
+        world.at("2025-06-25 14:00")
+        code, status = world.status()
+        assert (code, len(status["missed"])) == (1, 4)
+        assert "not running" in invoke("status").stdout
+
+        tick("2025-06-25 14:00")
+        assert world.published()[2:] == both("06-24", "late") + both("06-25", "late")
+        assert world.sql("SELECT max(issued_at), max(last_date) FROM forecasts") == [
+            (utc("2025-06-25 08:30+08:00"), dt.date(2025, 6, 24))
+        ]
+        assert world.sql("SELECT max(sessions) FROM scorecard") == [(1,)]
+        assert world.status()[0] == 0
+
+    def test_a_run_stopped_after_its_crawl_is_made_up_from_that_crawl(
+        self, world, tick, monkeypatch
+    ):
+        def stop(*_):
+            raise SystemExit
+
+        with monkeypatch.context() as patch, pytest.raises(SystemExit):
+            patch.setattr(scheduler, "publish_forecasts", stop)
+            tick("2025-06-24 08:30")
+        tick("2025-06-24 12:00")
+        assert world.published()[2:] == both("06-24", "late")
+        assert world.sql("SELECT outcome FROM runs WHERE step = 'run' ORDER BY started_at") == [
+            ("ok",), ("interrupted",), ("ok",)
+        ]  # fmt: skip
+
+
+class Hook(http.server.BaseHTTPRequestHandler):
+    def do_POST(self):
+        self.server.posts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+        status, body = self.server.answer
+        self.send_response(status)
+        self.end_headers()
+        self.wfile.write(body)
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.mark.usefixtures("no_report")
+class TestWebhook:
+    @pytest.fixture
+    def hook(self, world):
+        with http.server.HTTPServer(("127.0.0.1", 0), Hook) as server:
+            server.posts, server.answer = [], (200, b"ok")
+            server.setting = (
+                f'[webhook]\nurl = "http://127.0.0.1:{server.server_port}/secret-key"\n'
+            )
+            world.configure(server.setting)
+            threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+            yield server
+            server.shutdown()
+
+    def test_it_gets_each_forecast_once_and_each_failure(self, world, hook):
+        world.run("2025-06-24 08:30")
+        world.run("2025-06-24 08:40")
+        world.run("2025-06-24 09:40", "--as-of", "2025-06-20")
+        world.run("2025-06-26 08:30", "--no-crawl")
+        forecast, failure = hook.posts
+        rows = pd.DataFrame(forecast["forecasts"])
+        assert sorted(rows.upper) == [
+            upper
+            for (upper,) in world.sql(
+                "SELECT upper FROM forecasts WHERE model = 'overnight' AND kind = 'live' ORDER BY 1"
+            )
+        ]
+        assert (forecast["outcome"], failure["outcome"]) == ("ok", "failed")
+        assert "stale" in failure["text"]
+
+    @pytest.mark.parametrize(
+        ("form", "text"),
+        [
+            ("wecom", lambda post: post["msgtype"] == "text" and post["text"]["content"]),
+            ("feishu", lambda post: post["msg_type"] == "text" and post["content"]["text"]),
+            ("slack", lambda post: post["text"]),
+        ],
+    )
+    def test_chat_forms(self, world, hook, form, text):
+        world.configure(f'{hook.setting}format = "{form}"')
+        world.run("2025-06-24 08:30")
+        assert "Spot gold on 2025-06-24" in text(hook.posts[0])
+
+    @pytest.mark.parametrize("answer", [(500, b"secret-key"), (200, b'{"errcode": 93000}'), None])
+    def test_its_failure_loses_nothing_and_never_shows_the_address(
+        self, world, hook, answer, caplog
+    ):
+        hook.answer = answer  # None breaks the connection
+        result = world.run("2025-06-24 08:30")
+        assert (result.exit_code, world.published()) == (0, both("06-24", "live"))
+        assert world.sql("SELECT outcome FROM runs WHERE step = 'webhook'") == [("failed",)]
+        assert "webhook" in result.stderr
+        assert "secret-key" not in f"{result.output} {caplog.text} {world.sql('FROM runs')}"
