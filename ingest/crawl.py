@@ -60,6 +60,6 @@ def crawl(
     outcomes = harvest.finish(record_skipped=series is None)
     for each in outcomes:
         if log_outcomes and (not shallow or each.outcome != "ok"):
-            cause = f" ({each.cause})" if each.cause else ""
+            cause = f"; {each.cause}" if each.cause else ""
             log.info("%s: %s, %d new rows%s", each.source, each.outcome, each.rows, cause)
     return outcomes

@@ -99,7 +99,10 @@ class Harvest:
     def store_now_and_then(self) -> None:
         if time.monotonic() - self._stored_at < STORE_EVERY_SECONDS:
             return
-        if laden := [b for b in self.baskets.values() if b.bars or b.stories or b.marks]:
+        # Streams wait for the end, where they are stored in a fixed order after the archive.
+        # So which wire's copy of a story is kept does not depend on timing, or on a kill.
+        ready = (b for b in self.baskets.values() if describe(b.source).kind != "stream")
+        if laden := [b for b in ready if b.bars or b.stories or b.marks]:
             self._store(laden, finished=False)
 
     def finish(self, *, record_skipped: bool) -> list[Outcome]:

@@ -57,12 +57,13 @@ class NewsWalk:
             if time.monotonic() > self.deadline:
                 self.basket.note("", f"{len(days) - count + 1} older days wait for the next crawl")
                 break
-            complete = yield from self._day(day, self._start_of(first))
-            bad_days = 0 if complete else bad_days + 1
+            items = yield from self._day(day, self._start_of(first))
+            bad_days = bad_days + 1 if items is None else 0
             if bad_days == BAD_DAYS_TO_GIVE_UP:
                 break
-            answered |= complete
-            # A later item proves that the day is over and that the source was not frozen.
+            answered |= items is not None
+            # A recent day that is empty may yet be filled. A later item proves that a day is over.
+            complete = items or (items == 0 and day < today - FIRST_CRAWL)
             if complete and self.newest and self.newest > self._start_of(day + _DAY) + _SETTLING:
                 self.basket.marks |= {str(day): "done", _NEWEST: self.newest.isoformat()}
             if time.monotonic() - told_at > 5 or (self.since and count in (1, len(days))):
@@ -71,19 +72,21 @@ class NewsWalk:
                 log.info("%s: %s", self.site.name, progress)
         self._conclude(answered)
 
-    def _day(self, day: dt.date, floor: dt.datetime) -> Generator[Task, Page, bool]:
-        start, cursor = self._start_of(day), None
+    def _day(self, day: dt.date, floor: dt.datetime) -> Generator[Task, Page, int | None]:
+        """Returns how many items the day has, or None if it could not be read to its end."""
+        start, cursor, items = self._start_of(day), None, 0
         while True:
             page = yield Task(self.site.name, self.now, day=day, cursor=cursor)
             if page.fault:
                 self.basket.fail(str(day), page.fault)
-                return False
+                return None
             self._accept(page, floor)
             if page.times and not any(start <= at <= start + _DAY for at in page.times):
                 self.basket.warn(str(day), "it sent other days than the one asked for")
-                return False
+                return None
+            items += len(page.times)
             if not (cursor := page.next_cursor):
-                return True
+                return items
 
     def stream(self) -> Walk:
         """Back from the newest item to where the last complete crawl began."""

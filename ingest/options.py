@@ -22,15 +22,17 @@ WebAddress = Annotated[str, AfterValidator(_web_address)]
 class SiteOptions(Options):
     """How to behave towards one site."""
 
-    enabled: bool = Field(True, description="Whether to crawl this source")
+    enabled: bool = Field(default=True, description="Whether to crawl this source")
     user_agent: str = Field(
-        "goldcast/0.1 (daily gold forecasts)",
+        default="goldcast/0.1 (daily gold forecasts)",
         pattern=r"^[ -~]+$",
         description="The User-Agent header",
     )
-    obey_robots: bool = Field(True, description="Whether to read and obey robots.txt")
-    delay: float = Field(1.0, ge=0, le=60, description="Seconds between requests to the host")
-    timeout: float = Field(10.0, gt=0, le=300, description="Seconds to wait for an answer")
+    obey_robots: bool = Field(default=True, description="Whether to read and obey robots.txt")
+    delay: float = Field(
+        default=1.0, ge=0, le=60, description="Seconds between requests to the host"
+    )
+    timeout: float = Field(default=10.0, gt=0, le=300, description="Seconds to wait for an answer")
 
 
 class SourceOptions(SiteOptions):
@@ -44,7 +46,8 @@ class FeedOptions(SiteOptions):
 
     url: WebAddress = Field(description="The feed's address")
     timezone: ZoneName = Field(
-        "Asia/Shanghai", description="The zone of times that the feed gives without an offset"
+        default="Asia/Shanghai",
+        description="The zone of times that the feed gives without an offset",
     )
 
 
@@ -65,7 +68,7 @@ class SourcesOptions(Options):
     eastmoney_news: SourceOptions = SourceOptions(
         base_url="https://np-listapi.eastmoney.com", delay=2
     )
-    feeds: dict[str, FeedOptions] = Field({}, description="RSS or Atom feeds, by name")
+    feeds: dict[str, FeedOptions] = Field(default={}, description="RSS or Atom feeds, by name")
 
     @model_validator(mode="before")
     @classmethod

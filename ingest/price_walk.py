@@ -59,7 +59,7 @@ def _walk(harvest: Harvest, group: list[_State], since: dt.date | None, ask_all:
     sources = [name for name in lead.series.sources if name in harvest.baskets]
     for source in sources:
         is_fallback = source != sources[0] and not ask_all
-        if is_fallback and not _has_gap(lead):
+        if is_fallback and not _gaps(lead):
             return
         # A fallback tops the series up. Any other source owes its whole history once.
         have = max(lead.held, default=None) if is_fallback else lead.newest.get(source)
@@ -74,11 +74,12 @@ def _walk(harvest: Harvest, group: list[_State], since: dt.date | None, ask_all:
                 _accept(state, basket, page, task.now)
 
 
-def _has_gap(state: _State) -> bool:
+def _gaps(state: _State) -> list[dt.date]:
+    """Which of the last few sessions that are due have no close."""
     due = state.series.newest_due(clock.now())
     calendar = state.series.calendar
     recent = (calendar.shift(due, -back) for back in range(GAP_SESSIONS))
-    return any(day not in state.held and not calendar.may_be_closed(day) for day in recent)
+    return sorted(day for day in recent if not (day in state.held or calendar.may_be_closed(day)))
 
 
 def _accept(state: _State, basket: Basket, page: Page, asked_at: dt.datetime) -> None:
@@ -102,7 +103,10 @@ def _accept(state: _State, basket: Basket, page: Page, asked_at: dt.datetime) ->
     if checked.bars:
         basket.bars[series.id] = checked.bars
         state.held = {bar.date: Held(bar.close, source) for bar in checked.bars} | state.held
-    # Bars that were refused have been named already; those still open are not the source's fault.
+    sent = {bar.date for bar in page.bars[series.id]}
+    if holes := [day for day in _gaps(state) if day not in sent and min(sent) < day < max(sent)]:
+        basket.note(series.id, f"no bar ({dated(holes)})")
+    # A slip has been named already, and a bar that is still settling is not late.
     offered = [bar.date for bar in checked.bars[-1:]] + checked.findings.get(checks.SLIP, [])
     offered += [bar.date for bar in page.bars[series.id] if not bar.final]
     if lag := behind(series, source, max(offered, default=None), asked_at):

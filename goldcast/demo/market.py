@@ -86,7 +86,7 @@ class Market:
     @cached_property
     def _gold(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Volatility, which clusters, and the log price at the day's two closes."""
-        volatility = 0.009 * np.exp(self._wander("volatility", 0.98, 0.06))
+        volatility = 0.009 * np.exp(self._wander("volatility", 0.98, 0.085))
         shocks = self._random("gold").standard_t(6, (2, len(_DAYS))) / np.sqrt(1.5)
         asia = shocks[0] * volatility * np.sqrt(_ASIAN_SHARE)
         west = shocks[1] * volatility * np.sqrt(1 - _ASIAN_SHARE)

@@ -16,6 +16,7 @@ from typing import Any, BinaryIO, NoReturn
 from scrapy import signals
 from scrapy.crawler import AsyncCrawlerProcess, Crawler
 from scrapy.utils.misc import load_object
+from twisted.python.failure import Failure
 
 from ingest.crawler.faults import MAX_RESPONSE_BYTES
 from ingest.messages import Page, Site, Task
@@ -66,6 +67,7 @@ class Dispatcher:
         crawler = self.process.create_crawler(load_object(site.spider))
         crawler.settings.update({"USER_AGENT": site.user_agent, "DOWNLOAD_TIMEOUT": site.timeout})
         crawler.signals.connect(self._send, signals.item_scraped)
+        crawler.signals.connect(_spider_failed, signals.spider_error)
         self.queues[site.name] = asyncio.Queue()
         running = self.process.crawl(crawler, site, self.queues[site.name])
         running.add_done_callback(lambda done: _crash(done.exception()))
@@ -74,6 +76,10 @@ class Dispatcher:
         assert sender.spider is not None
         pickle.dump((sender.spider.name, item), self.output)
         self.output.flush()
+
+
+def _spider_failed(failure: Failure) -> None:
+    _crash(failure.value)
 
 
 def _crash(error: BaseException | None) -> NoReturn:

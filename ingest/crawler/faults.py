@@ -33,7 +33,7 @@ def from_status(response: Response) -> Fault:
     )
 
 
-def from_body(body: bytes, error: Exception) -> Fault:
+def from_body(body: bytes, error: BaseException) -> Fault:
     """Why an answer with status 200 could not be read."""
     opening = body[:1000].removeprefix(b"\xef\xbb\xbf").strip()
     if not opening:

@@ -16,6 +16,7 @@ from twisted.python.failure import Failure
 
 from ingest.crawler import faults
 from ingest.messages import Bar, Fault, Page, Site, SourceError, Story, Task
+from ingest.spiders.text import tidy
 from ingest.topic import is_about_gold
 
 Row = TypeVar("Row")
@@ -68,7 +69,7 @@ class SourceSpider(scrapy.Spider):
             return Page(fault=faults.from_status(response))
         try:
             page = self.read(response, task)
-        except Exception as error:
+        except BaseException as error:  # a panic in the workbook reader is no Exception
             return Page(fault=faults.from_body(response.body, error))
         if page.bars or page.unreadable:
             page.body = response.body
@@ -102,6 +103,8 @@ def bar(
     day: date, *, close: Any, open: Any = None, high: Any = None, low: Any = None
 ) -> Bar | None:
     """A bar, or None where the row has no close."""
+    if not 1900 <= day.year < 2200:
+        raise ValueError(f"a bar is dated {day}")
     last = number(close)
     return None if last is None else Bar(day, number(open), number(high), number(low), last)
 
@@ -154,4 +157,5 @@ def news_page(items: Iterable[Row], read: Callable[[Row], Story]) -> Page:
 
 def web_link(url: Any) -> str | None:
     """A publisher's link, unless it is something a browser should not be handed."""
-    return url.strip() if isinstance(url, str) and re.match(r"\s*https?://", url, re.I) else None
+    link = tidy(url) if isinstance(url, str) else ""
+    return link if re.match(r"https?://", link, re.IGNORECASE) else None

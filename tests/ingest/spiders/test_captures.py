@@ -1,0 +1,146 @@
+"""Real saved responses, read in place. The figures were taken from them with other tools."""
+
+import csv
+import datetime as dt
+import gzip
+import json
+
+import pytest
+
+from ingest.checks import check_bars
+from ingest.spiders import base
+from tests.support.market import utc
+from tests.support.sources import read
+from warehouse.catalogue import BUILT_IN
+
+
+@pytest.fixture
+def capture(shared):
+    def body(name):
+        [path] = (shared / "sources" / "captures").glob(f"{name}*")
+        return gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+
+    return body
+
+
+@pytest.fixture
+def any_subject(monkeypatch):
+    """Most of the saved news is not about gold."""
+    monkeypatch.setattr(base, "is_about_gold", lambda title, body: True)
+
+
+def values(bar):
+    return (str(bar.date), *(price for price in bar[1:5] if price is not None))
+
+
+@pytest.mark.parametrize(
+    ("source", "name", "series", "count", "last"),
+    [
+        ("sina", "sina*/XAU", "spot_gold", 2, ("2026-11-06", 4087.48, 4106.79, 4028.27, 4070.75)),
+        ("sina", "sina*/AU0", "shfe_gold", 2, ("2026-11-16", 838.76, 843.06, 826.7, 830.56)),
+        ("sge", "sge/", "sge_gold", 6, ("2017-01-04", 263.99, 265, 263.2, 264.87)),
+        (
+            "eastmoney",
+            "eastmoney/kline",
+            "sp500",
+            3,
+            ("2026-09-30", 4356.8, 4368.61, 4341.88, 4357.62),
+        ),
+        ("cboe", "cboe/VIX", "vix", 9223, ("2026-07-07", 15.87, 16.64, 15.53, 16.13)),
+        ("cboe", "cboe/GVZ", "gvz", 15, ("2026-09-03", 27.18)),
+        ("fred", "fred/DCOILWTICO_2018", "wti", 1258, ("2018-02-09", 59.2)),
+        ("fred", "fred/DCOILWTICO_2026", "wti", 9129, ("2026-04-27", 99.89)),
+        ("fred", "fred/DFF", "fed_funds", 26034, ("2025-10-09", 4.1)),
+        ("fred", "fred/DTWEXBGS", "dollar_broad", 5107, ("2026-05-15", 119.2825)),
+        ("fred", "fred/GVZCLS", "gvz", 603, ("2026-05-28", 24.83)),
+        ("fred", "fred/SP500", "sp500", 2515, ("2026-05-22", 7473.47)),
+        ("fred", "fred/VIXCLS", "vix", 9191, ("2026-05-21", 16.76)),
+        ("yahoo", "yahoo/GC-F", "comex_gold", 1, ("2020-01-02", 1518.1, 1528.7, 1518, 1524.5)),
+    ],
+)
+def test_prices(capture, source, name, series, count, last):
+    page = read(source, capture(name), series)
+    bars = page.bars[series]
+    assert (len(bars), values(bars[-1]), page.unreadable) == (count, last, 0)
+    checked = check_bars(BUILT_IN[series], source, bars, {}, utc("2027-01-01T00:00Z"))
+    refused = {str(bar.date) for bar in bars} - {str(bar.date) for bar in checked.bars}
+    # Cboe's file fills a day on which the exchange was closed with the close before.
+    assert refused == ({"2004-06-11"} if name == "cboe/VIX" else set())
+
+
+def test_both_editions_of_the_risk_file(capture):
+    series = ("gprd", "gprd_act", "gprd_threat")
+    old, new = (read("gpr", capture(f"gpr/*{year}"), *series).bars for year in ("_2025", "_2026"))
+    assert (len(old["gprd"]), len(new["gprd"])) == (14742, 15121)
+    assert new["gprd"][-1].date == dt.date(2026, 5, 26)
+    assert [round(new[id_][-1].close, 2) for id_ in series] == [165.23, 188.26, 196.28]
+    assert (round(old["gprd"][-3].close, 2), round(new["gprd"][14739].close, 2)) == (159.06, 116.98)
+    for id_ in series:
+        held = {bar.date: bar.close for bar in old[id_]}
+        checked = check_bars(BUILT_IN[id_], "gpr", new[id_], held, utc("2027-01-01T00:00Z"))
+        assert checked.bars == new[id_]
+
+
+def test_yahoos_traps(capture):
+    live = read("yahoo", capture("yahoo/BZ-F"), "wti_futures").bars["wti_futures"]
+    assert [(str(bar.date), bar.close, bar.final) for bar in live[-2:]] == [
+        ("2026-08-04", 79.36, True),
+        ("2026-08-05", 79.74, False),
+    ]
+    with_null = read("yahoo", capture("yahoo/INR-X"), "dxy").bars["dxy"]
+    assert [(bar.date.day, bar.close) for bar in with_null] == [
+        (10, 64.6117),
+        (12, 64.5256),
+        (13, 64.365),
+    ]
+    assert "1mo, not daily" in read("yahoo", capture("yahoo/GSPC"), "dxy").fault.cause
+    assert "delisted" in read("yahoo", capture("yahoo/error"), "dxy").fault.cause
+    assert read("yahoo", capture("yahoo/error"), "dxy", status=404).fault.kind == "changed"
+
+
+def test_cnyes_envelopes(capture, any_subject):
+    page = read("cnyes", capture("cnyes/newslist_category"))
+    [story] = page.stories
+    assert story.published_at == utc("2026-11-24T01:28:42Z")
+    assert story.url == "https://news.cnyes.com/news/id/6670638"
+    assert "600" in story.title and "<" not in story.body and "&" not in story.body
+    assert page.next_cursor == "0:2"
+    for name, cursor in (("newslist_empty", "0:1"), ("newslist_past", "0:100")):
+        page = read("cnyes", capture(f"cnyes/{name}"), cursor=cursor)
+        assert (page.stories, page.next_cursor, page.fault) == ([], "1:1", None)
+    # The search route has no bodies and no archive, so it is not used, nor mistaken for the list.
+    assert read("cnyes", capture("cnyes/keyword_search")).fault.kind == "changed"
+    assert b'"precious_metals"' in capture("cnyes/categories")
+
+
+def test_cnyes_keeps_the_one_gold_story_of_a_days_headlines(capture):
+    items = list(csv.DictReader(capture("cnyes/headline").decode("utf-8-sig").splitlines(True)))
+    page = read("cnyes", json.dumps({"items": {"data": items, "last_page": 1}}))
+    assert (len(page.times), page.unreadable) == (60, 0)
+    [story] = set(page.stories)
+    assert story.url.endswith("/5740793") and story.published_at == utc("2024-10-11T22:46:24Z")
+    assert len(story.body) > 700 and not set("<>&\xa0") & set(story.body)
+
+
+def test_flashes(capture, any_subject):
+    page = read("eastmoney_news", capture("eastmoney/fastnews"))
+    assert (len(page.stories), page.next_cursor) == (5, "1788091724070347")
+    assert page.stories[0].published_at == utc("2026-08-30T13:50:25Z")
+    assert page.stories[0].url == "https://finance.eastmoney.com/a/202608303859492774.html"
+    assert not any(story.body.startswith("【") or not story.title for story in page.stories)
+
+    page = read("wallstreetcn", capture("wallstreetcn/"))
+    [story] = page.stories
+    assert (story.published_at, page.next_cursor) == (utc("2018-02-25T13:40:39Z"), "1519566039")
+    assert "30" in story.title and "Bernstein" in story.body and "【" not in story.body
+
+
+def test_google_news_feeds(capture, any_subject):
+    stories = read("feed", capture("google_news/search")).stories
+    assert (len(stories), stories[0].published_at) == (92, utc("2026-07-14T03:33:16Z"))
+    assert (
+        sum(story.published_at.time() == dt.time(7) and story.date_only for story in stories) == 14
+    )
+    stories = read("feed", capture("google_news/brent")).stories
+    assert (len(stories), stories[1].published_at) == (6, utc("2026-08-04T20:44:00Z"))
+    assert "OilPrice" not in stories[0].title and not stories[0].body

@@ -1,0 +1,156 @@
+"""Politeness and limits, through real Scrapy."""
+
+import datetime as dt
+import gzip
+import ipaddress
+import socket
+import ssl
+
+import pytest
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+from scrapy.http import Response
+
+from goldcast.demo.server import Reply
+from ingest.crawler.faults import MAX_RESPONSE_BYTES
+from ingest.crawler.middlewares import retry_after
+from ingest.doctor import examine
+from ingest.options import SourcesOptions
+from ingest.sources import BUILT_IN
+from tests.support.sources import FaultySources, in_turn, query, silence
+
+
+def test_robots_delays_and_retries(server, warehouse, monkeypatch):
+    monkeypatch.setenv("http_proxy", f"{server.url}/proxy")  # must not be used for loopback
+    server.use("sina", "sge", "cboe", "fred", "gpr", "wallstreetcn", "eastmoney_news")
+    server.overrides["cboe"] |= {"delay": 0.5}
+    server.overrides["sge"] |= {"obey_robots": False}
+    server.overrides["eastmoney_news"] |= {"user_agent": "desk/2"}
+    for name in ("one", "two"):
+        server.add_feed(name, delay=0.5)
+    robots = "User-agent: goldcast\nDisallow: /sina\nDisallow: /sge\n\n"
+    robots += "User-agent: desk\nCrawl-delay: 0.5"
+    server.faults = {
+        "robots.txt": Reply(robots),
+        "gpr": in_turn(Reply(status=429, headers={"Retry-After": "2"})),
+        "wallstreetcn": Reply(status=503, headers={"Retry-After": "86400"}),
+        "fred DEXCHUS": Reply(status=504),
+        "fred DFF": in_turn(Reply(status=500), Reply(status=502)),
+    }
+    outcomes = server.crawl(warehouse)
+
+    assert outcomes["sina"].outcome == "refused" and "robots.txt" in outcomes["sina"].cause
+    assert not server.asked("sina")
+    assert {outcomes[name].outcome for name in ("sge", "cboe", "gpr", "one")} == {"ok"}
+    assert {call.headers["User-Agent"] for call in server.asked("eastmoney_news")} == {"desk/2"}
+    # Arrivals jitter on a busy machine, so the bounds are loose. With no pacing the gaps are ~0.
+    assert server.gaps("cboe").sum() > 0.6
+    assert server.gaps("eastmoney_news").mean() > 0.3
+    assert server.gaps("feed")[0] > 0.2, "two feeds on one host share its delay"
+    assert server.gaps("gpr")[0] >= 1.9
+    assert len(server.asked("wallstreetcn")) == 1
+    assert "asks us to wait 86400 s" in outcomes["wallstreetcn"].cause
+    assert len(server.asked("fred DEXCHUS")) == 3
+    assert (outcomes["fred"].outcome, outcomes["fred"].cause) == ("unreachable", "usdcny: HTTP 504")
+    assert query(warehouse, "FROM prices WHERE series = 'fed_funds'")
+
+
+def test_limits_on_size_and_redirects(server, warehouse, tmp_path):
+    local = tmp_path / "local.xml"
+    local.write_text("<rss version='2.0'><channel/></rss>")
+    bomb = gzip.compress(bytes(MAX_RESPONSE_BYTES + 1), 1)
+    server.use()
+    server.faults = {
+        "feed huge": Reply("x", headers={"Content-Length": str(MAX_RESPONSE_BYTES + 1)}),
+        "feed bomb": Reply(bomb, headers={"Content-Encoding": "gzip"}),
+        "feed short": Reply("<rss", headers={"Content-Length": "500"}),
+        "feed loop": Reply(status=302, headers={"Location": "/feed/loop.xml"}),
+        "feed moved": Reply(status=301, headers={"Location": "/feed/elsewhere.xml"}),
+        "feed file": Reply(status=302, headers={"Location": local.as_uri()}),
+        "feed path": Reply(str(local)),
+    }
+    for words in server.faults:
+        server.add_feed(words.split()[1])
+    outcomes = server.crawl(warehouse)
+
+    for name, outcome, text in [
+        ("huge", "changed", "over the size limit of 32 MiB"),
+        ("bomb", "changed", "over the size limit of 32 MiB"),
+        ("short", "unreachable", "cut short"),
+        ("loop", "changed", "redirects without end"),
+        ("file", "changed", "HTTP 302"),
+        ("path", "changed", "not an RSS or Atom feed"),
+    ]:
+        assert outcomes[name].outcome == outcome and text in outcomes[name].cause, outcomes[name]
+    assert outcomes["moved"].rows > 0
+
+
+def test_silence_costs_each_source_two_timeouts(server, warehouse):
+    """So with the default timeout of 10 s a crawl that nothing answers ends within a minute."""
+    server.use(*BUILT_IN, timeout=1, obey_robots=False).faults = {"*": silence(3)}
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))  # ours, and not listening
+        server.add_feed("down", url=f"http://127.0.0.1:{closed.getsockname()[1]}/?token=secret")
+        outcomes = server.crawl(warehouse)
+
+    assert {each.outcome for each in outcomes.values()} == {"unreachable"}
+    assert all(len(server.asked(name)) <= 2 for name in BUILT_IN)
+    assert outcomes["down"].cause == "nothing accepts the connection (asking for robots.txt)"
+    assert "timed out" in outcomes["fred"].cause
+    assert len(query(warehouse, "FROM stored.crawls")) == len(outcomes)
+
+
+def test_certificates_are_verified(warehouse, tmp_path, monkeypatch):
+    key = ec.generate_private_key(ec.SECP256R1())
+    name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "loopback")])
+    now, day = dt.datetime.now(dt.UTC), dt.timedelta(days=1)
+    loopback = x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address("127.0.0.1"))])
+    certificate = (
+        x509.CertificateBuilder(name, name, key.public_key(), 1, now - day, now + day)
+        .add_extension(loopback, critical=False)
+        .sign(key, hashes.SHA256())
+    )
+    pem, path = serialization.Encoding.PEM, tmp_path / "loopback.pem"
+    private = key.private_bytes(
+        pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
+    )
+    path.write_bytes(certificate.public_bytes(pem) + private)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(path)
+
+    with FaultySources().use("cboe") as server:
+        listening = server._server.socket
+        server._server.get_request = lambda: (context.wrap_socket(listening.accept()[0], True), "")
+        server.url = server.url.replace("http:", "https:")
+        [unknown] = examine(warehouse, server.options(), ["cboe"])
+        assert unknown.state == "unreachable" and "certificate" in unknown.detail
+        assert not server.calls
+        assert "SSL_CERT_FILE" in unknown.advice
+        monkeypatch.setenv("SSL_CERT_FILE", str(path))
+        assert examine(warehouse, server.options(), ["cboe"])[0].state == "ok"
+
+
+@pytest.mark.parametrize(
+    ("value", "seconds"),
+    [
+        ("7", 7),
+        ("Wed, 18 Mar 2026 00:30:20 GMT", 20),
+        ("Wed, 18 Mar 2020 00:30:20 GMT", 0),
+        ("-5", 0),
+        ("soon", 0),
+        ("", 0),
+    ],
+)
+def test_retry_after_in_both_forms(value, seconds):
+    headers = {"Retry-After": value, "Date": "Wed, 18 Mar 2026 00:30:00 GMT"}
+    assert retry_after(Response("http://127.0.0.1/", headers=headers)) == seconds
+
+
+def test_the_defaults_are_polite():
+    sites = SourcesOptions().by_name()
+    assert sites.keys() == BUILT_IN.keys()
+    for site in sites.values():
+        assert site.obey_robots and site.delay >= 1 and site.timeout <= 10
+        assert site.base_url.startswith("https://") and "goldcast" in site.user_agent
+    assert [name for name, site in sites.items() if not site.enabled] == ["yahoo"]
