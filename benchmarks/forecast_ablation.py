@@ -29,7 +29,7 @@ NEWS_FROM = "2020"
 REFIT_EVERY, FEWEST_DAYS = 20, 120
 REMOVED = {
     "spot (stale-spot variant)": (SPOT,),
-    "the overnight move": ("overnight", "premium"),
+    "the overnight move in the centre": ("overnight", "premium"),
     "gvz": (GVZ,),
     "spot's range": ("spot_range",),
     "trend": ("trend",),

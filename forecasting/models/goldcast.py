@@ -9,6 +9,7 @@ from scipy import special
 
 from forecasting import calibration
 from forecasting.contract import HORIZONS, QUANTILES, Fit, Forecast, Model
+from forecasting.models.overnight import LONDON_FIX
 from forecasting.origin import Origin
 from forecasting.published.design import GVZ, SPOT, Design, build
 from forecasting.published.estimate import WINDOW, Prediction, estimate, predict
@@ -64,7 +65,8 @@ class Goldcast(Model):
             *(Driver("centre", *item) for item in today.centre_drivers.items()),
             *(Driver("width", *item) for item in widened.items()),
         )
-        return Forecast(quantiles, inputs, drivers, bridged=bool(today.centre_drivers))
+        bridged = bool(today.centre_drivers) and origin.target.id == LONDON_FIX
+        return Forecast(quantiles, inputs, drivers, bridged)
 
     def _variants(self, origin: Origin) -> Iterator[tuple[str, ...]]:
         usable = [

@@ -8,6 +8,7 @@ from forecasting.origin import Origin
 from warehouse.forecasts import Driver
 
 SPOT = "spot_gold"
+LONDON_FIX = "lbma_gold"  # published so late that a session is unseen, but spot tells its close
 
 
 class Overnight(Model):
@@ -36,7 +37,7 @@ class Overnight(Model):
         if not led:
             return Forecast(quantiles)
         moved = Driver("centre", "overnight", float(moves[-1]))
-        return Forecast(quantiles, (SPOT,), (moved,), bridged=True)
+        return Forecast(quantiles, (SPOT,), (moved,), bridged=origin.target.id == LONDON_FIX)
 
 
 def _either_way(errors: np.ndarray) -> np.ndarray:

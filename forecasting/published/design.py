@@ -153,18 +153,24 @@ def _overnight(target: Bars, spot: Bars, rows: np.ndarray) -> Columns:
     The bar's middle and the premium over spot's earlier close tell how much of spot's move that
     close had already made.
     """
-    latest, earlier = _at(spot.close, rows[1:]), _at(spot.close, rows[:-1])
+    renewed = np.diff(rows, prepend=-1) > 0  # spot had a new bar that morning
+    # Across a hole in spot's history the premium is taken to stand still.
+    seen = np.maximum.accumulate(np.where(renewed[:-1], np.arange(len(target.close)), 0))
+    premium = (target.close - _at(spot.close, rows[:-1]))[seen]
+    latest = _at(spot.close, rows[1:])
+    move = latest + premium - target.close
+    change = np.cumsum(np.nan_to_num(np.diff(premium, prepend=np.nan)))  # 0 before spot starts
     same_day = np.minimum(spot.dates.searchsorted(target.dates, "right") - 1, rows[1:])
-    drift = np.nan_to_num(np.diff(target.close - earlier, prepend=np.nan))
-    premium = np.cumsum(drift)  # up to a constant, and flat before spot's history starts
+    late = np.where(renewed[:-1], latest - _at(spot.middle(), same_day), move / 2)
     columns = {
-        ("overnight", "move"): latest - earlier,
-        ("overnight", "late"): latest - _at(spot.middle(), same_day),
-        ("premium", "fast"): premium - smooth(premium, 3),
-        ("premium", "slow"): premium - smooth(premium, 10),
+        ("overnight", "move"): move,
+        ("overnight", "late"): late,
+        ("premium", "fast"): change - smooth(change, 3),
+        ("premium", "slow"): change - smooth(change, 10),
         ("premium", "late"): target.close - target.middle(),
     }
-    return {name: np.where(np.isnan(earlier), 0, column) for name, column in columns.items()}
+    usable = renewed[1:] & (rows[:-1] >= 0)
+    return {name: np.where(usable, column, 0) for name, column in columns.items()}
 
 
 def _calendar(previous: np.ndarray, dates: np.ndarray) -> Columns:

@@ -64,3 +64,12 @@ def test_overnight_is_the_random_walk_while_spot_is_stale(tmp_path):
     history = History.load(load(tmp_path, BARS | {"spot_gold": late}))
     ours, plain = (issue(history, model, "shfe_gold") for model in ("overnight", "random_walk"))
     assert bounds(ours) == pytest.approx(bounds(plain))
+
+
+def test_spot_bridges_an_unpublished_gold_fix_but_not_a_silver_one(tmp_path):
+    fixes = dict.fromkeys(["lbma_gold", "lbma_silver"], simulate(["lbma_gold"])["lbma_gold"])
+    history = History.load(load(tmp_path, BARS | fixes))
+    walk, winter = Walk(history, "overnight", ForecastOptions()), dt.date(2025, 1, 16)
+    gold, silver = (walk.step(origin_for(history, id_, winter)).band() for id_ in fixes)
+    widths = [np.log(band.upper / band.lower) for band in (gold, silver)]
+    assert widths[1] == pytest.approx(np.sqrt(2) * widths[0])

@@ -65,6 +65,17 @@ def test_an_input_one_day_late_is_as_if_it_had_never_been_stored(history_of, lat
         assert width(stale) > 1.5 * width(issue(history_of(BARS)))
 
 
+def test_what_spot_did_during_a_hole_in_its_history_is_not_an_overnight_move(history_of):
+    risen = {id_: bars.copy() for id_, bars in BARS.items()}
+    for id_, day in (("spot_gold", "2025-06-19"), ("shfe_gold", "2025-06-20")):
+        risen[id_].loc[risen[id_].date >= day, BAR] *= 1.1
+    spot = risen["spot_gold"]
+    holed = risen | {"spot_gold": spot[~spot.date.between("2025-06-18", "2025-06-24")]}
+    whole, patched = issue(history_of(risen)), issue(history_of(holed))
+    assert "spot_gold" in used(patched)
+    assert patched.band().median == pytest.approx(whole.band().median, rel=0.01)
+
+
 def test_the_evening_before_has_no_overnight_move_to_use(history_of):
     evening = dt.datetime(2025, 6, 25, 12, tzinfo=dt.UTC)
     assert "spot_gold" not in used(issue(history_of(BARS), moment=evening))
