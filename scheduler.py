@@ -9,11 +9,12 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from time import sleep
-from typing import Literal
+from typing import Literal, TypeVar
 
 from forecasting.daily import TargetResult, late_inputs, publish_forecasts
 from forecasting.options import ForecastOptions
@@ -39,6 +40,8 @@ __all__: list[str] = []
 RUN_PATIENCE_SECONDS = 1200  # for another run to end; a first run may take ten minutes
 LAST_RETRY_MARGIN = dt.timedelta(minutes=3)  # for that crawl to end while it still counts as live
 CATCH_UP_TRIES = 3
+
+T = TypeVar("T")
 
 log = logging.getLogger(__name__)
 
@@ -131,12 +134,12 @@ class Job:
         self, command: str, moment: dt.datetime | None, *, notify: bool
     ) -> Iterator[tuple[Run, Result]]:
         """One run at a time, in the ledger from its start so that a kill leaves a trace."""
-        timetable, result = self.warehouse.timetable, Result()
-        with self.warehouse.lock("run", RUN_PATIENCE_SECONDS):
-            moment = moment or clock.now()
-            issue = timetable.local(timetable.last_issue(moment))
-            run = Run(command, issue.date() if timetable.is_on_time(moment) else None)
+        timetable, result, moment = self.warehouse.timetable, Result(), moment or clock.now()
+        issue = timetable.local(timetable.last_issue(moment))
+        run = Run(command, issue.date() if timetable.is_on_time(moment) else None)
+        with ExitStack() as held:
             try:
+                held.enter_context(self.warehouse.lock("run", RUN_PATIENCE_SECONDS))
                 with self.warehouse.write() as db:
                     resumed = run.issue_date in ledger.unfinished_issues(db)
                     ledger.close_interrupted(db)
@@ -156,26 +159,26 @@ class Job:
         if notify and self.webhook.url:
             headlines = [target.forecasts[0] for target in result.targets if target.forecasts]
             catalogue = self.warehouse.catalogue
-            with self._step(run, "webhook", result.notes):
-                webhook.send(self.webhook, catalogue, result.outcome, headlines, result.problems)
+            message = catalogue, result.outcome, headlines, result.problems
+            self._step(run, "webhook", result.notes, partial(webhook.send, self.webhook, *message))
         rows = sum(len(f.bands) for t in result.targets if t.outcome == "ok" for f in t.forecasts)
         with self.warehouse.write() as db:
             run.record(
                 db, "run", result.outcome, rows=rows, cause="; ".join(result.problems) or None
             )
 
-    @contextmanager
-    def _step(self, run: Run, name: str, troubles: list[str]) -> Iterator[None]:
+    def _step(self, run: Run, name: str, troubles: list[str], work: Callable[[], T]) -> T | None:
         """A step whose failure is recorded but costs no forecast."""
-        started_at, outcome, cause = clock.now(), "ok", None
+        started_at, value, cause = clock.now(), None, None
         try:
-            yield
+            value = work()
         except Exception as error:
-            expected = isinstance(error, GoldcastError | OSError)
-            outcome, cause = "failed", str(error) if expected else repr(error)
+            cause = str(error) if isinstance(error, GoldcastError | OSError) else repr(error)
             troubles.append(f"the {name} step failed: {cause}")
+        outcome, rows = "failed" if cause else "ok", value if isinstance(value, int) else 0
         with self.warehouse.write() as db:
-            run.record(db, name, outcome, cause=cause, started_at=started_at)
+            run.record(db, name, outcome, rows=rows, cause=cause, started_at=started_at)
+        return value
 
     def _crawl(self, run: Run, series: list[str] | None = None) -> None:
         crawl(self.warehouse, self.sources, series=series, run=run)
@@ -217,16 +220,16 @@ class Job:
                     "Load a file with `goldcast import prices FILE`, try the sources with "
                     "`goldcast doctor`, or see goldcast work offline with `goldcast demo`."
                 )
-        with self._step(run, "score", result.problems):
-            score_new_articles(self.warehouse, self.opinion)
+        score = partial(score_new_articles, self.warehouse, self.opinion)
+        self._step(run, "score", result.problems, score)
         result.targets = publish_forecasts(self.warehouse, self.forecast, run, issued_at, kind)
         for target in result.targets:
             self._review(target, result, crawled)
         if times := [
             target.forecasts[0].issued_at for target in result.targets if target.forecasts
         ]:
-            with self._step(run, "report", result.problems):
-                result.report = site.publish(self.warehouse, max(times), self.report)
+            report = partial(site.publish, self.warehouse, max(times), self.report)
+            result.report = self._step(run, "report", result.problems, report)
 
     def _review(self, target: TargetResult, result: Result, crawled: bool) -> None:
         name = target.target

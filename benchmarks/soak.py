@@ -136,7 +136,7 @@ def serve(folder: Path) -> None:
 
 
 def soak(folder: Path, faults: list[str | None], seed: int = 0) -> dict[str, int]:
-    """Play a calm day, one day for each item of `faults`, and a calm day. Raises if it ends wrong."""
+    """Play a calm day, a day for each item of `faults`, and a calm day. Raises if it ends wrong."""
     rng, service = random.Random(seed), ServiceProcess(folder)
     plan = dict(
         zip(

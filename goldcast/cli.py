@@ -4,6 +4,7 @@ import io
 import logging
 import os
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -21,6 +22,8 @@ from goldcast.commands import (
 )
 from goldcast.commands.common import HOME_VARIABLE, Home
 from warehouse.errors import GoldcastError
+
+_OURS = ("forecasting", "goldcast", "ingest", "nlp", "reports", "scheduler", "warehouse")
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -48,18 +51,17 @@ def _before_any_command(
         os.environ[HOME_VARIABLE] = str(home)
 
 
-for command in (daily.run, daily.demo, daily.schedule, status.status, status.models, status.config):
-    app.command()(command)
-for command in (storage.sql, storage.backup, storage.restore):
-    app.command()(command)
-app.command()(sources.crawl)
-app.command()(sources.doctor)
+def _add(*commands: Callable[..., None]) -> None:
+    for command in commands:
+        # Given whole, the summary is wrapped in the list of commands and not cut short.
+        app.command(short_help=(command.__doc__ or "").partition("\n")[0])(command)
+
+
+_add(daily.run, daily.demo, daily.schedule, status.status, report.report, storage.sql)
+_add(sources.crawl, sources.doctor, opinion.sentiment, backtest.backtest, reproduce.reproduce)
+_add(status.models, status.config, storage.backup, storage.restore)
 app.add_typer(imports.app, name="import")
-app.command()(opinion.sentiment)
-app.add_typer(opinion.lexicon, name="lexicon")
-app.command()(backtest.backtest)
-app.command()(reproduce.reproduce)
-app.command()(report.report)
+app.add_typer(opinion.lexicon, name="lexicon", short_help="Rank the news' words; edit the lexicon.")
 
 
 def main() -> None:
@@ -67,15 +69,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
     logging.basicConfig(format="%(message)s")
-    for package in (
-        "forecasting",
-        "goldcast",
-        "ingest",
-        "nlp",
-        "reports",
-        "scheduler",
-        "warehouse",
-    ):
+    for package in _OURS:
         logging.getLogger(package).setLevel(logging.INFO)
     try:
         app(prog_name="goldcast")

@@ -46,14 +46,14 @@ def _explain(problem: Any) -> str:
     key = ".".join(str(part) for part in problem["loc"] if part != "[key]")
     if problem["type"] != "extra_forbidden":
         return f"{key}: {problem['msg'].removeprefix('Value error, ')}"
-    close = difflib.get_close_matches(problem["loc"][-1], _keys(Settings), n=1)
+    close = difflib.get_close_matches(problem["loc"][-1], setting_names(Settings), n=1)
     if close == [problem["loc"][-1]]:
         return f"{key}: this key belongs in another section; see `goldcast config`"
     return f"{key}: unknown key" + (f"; did you mean {close[0]}?" if close else "")
 
 
-def _keys(annotation: Any) -> set[str]:
+def setting_names(annotation: Any) -> set[str]:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         fields = annotation.model_fields
-        return set(fields).union(*(_keys(field.annotation) for field in fields.values()))
-    return set().union(*(_keys(argument) for argument in get_args(annotation)))
+        return set(fields).union(*(setting_names(field.annotation) for field in fields.values()))
+    return set().union(*(setting_names(argument) for argument in get_args(annotation)))

@@ -183,7 +183,8 @@ class TestRun:
 
         assert "provisional" in world.run("2026-12-31 08:30").stderr
         assert world.sql(
-            "SELECT DISTINCT horizon, provisional FROM forecasts WHERE target = 'shfe_gold' ORDER BY 1"
+            "SELECT DISTINCT horizon, provisional FROM forecasts "
+            "WHERE target = 'shfe_gold' ORDER BY 1"
         ) == [(1, False), (5, True), (20, True)]
         for date in ("2027-01-04", "2027-02-09", "2027-02-15", "2027-02-16"):
             assert world.run(f"{date} 08:30").exit_code == 0

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from warehouse import clock
 from warehouse.store import Connection
@@ -62,7 +62,7 @@ class Published(Issued):
 
 def store_forecasts(db: Connection, forecasts: Iterable[Published]) -> None:
     for forecast in forecasts:
-        values = vars(forecast) | {"published_at": clock.now()}
+        values: dict[str, Any] = vars(forecast) | {"published_at": clock.now()}
         for name in ("inputs", "drivers", "bands"):
             values[name] = [item._asdict() for item in values[name]]
         columns, marks = ", ".join(values), ", ".join("?" * len(values))

@@ -59,9 +59,13 @@ class Warehouse:
     @contextmanager
     def read(self) -> Iterator[Connection]:
         """The last committed state. Takes no lock, unless the warehouse must first be made."""
-        if not self._is_current():
-            with self.write():
-                pass
+        if self.file.exists():
+            with closing(self._open(self.file)) as db:
+                if schema.is_current(db):
+                    yield db
+                    return
+        with self.write():
+            pass
         with closing(self._open(self.file)) as db:
             yield db
 
@@ -155,12 +159,6 @@ class Warehouse:
         number = len(list(folder.glob("*.duckdb"))) + 1
         with replacing(folder / f"{number}-{label}.duckdb") as draft:
             shutil.copyfile(source, draft)
-
-    def _is_current(self) -> bool:
-        if not self.file.exists():
-            return False
-        with closing(self._open(self.file)) as db:
-            return schema.is_current(db)
 
     def _open(self, path: Path, read_only: bool = True) -> Connection:
         # Attached to a private instance: `duckdb.connect(path)` would hand back a file that this

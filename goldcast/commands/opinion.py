@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from warehouse.store import Warehouse
 
 Parsed = TypeVar("Parsed")
-File = Annotated[Path, typer.Argument(metavar="FILE", show_default=False)]
+File = Annotated[Path, typer.Argument(metavar="FILE", help="The file to read.")]
 
 lexicon = typer.Typer(rich_markup_mode=None)
 

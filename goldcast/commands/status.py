@@ -83,7 +83,7 @@ def _print_health(health: "Health", timetable: "Timetable") -> None:
     last = health.last_run
     print(f"Last run: {when(last.at)}, {last.outcome}" if last else "Last run: none yet")
     print(f"Next issue: {when(health.next_run)} {timetable.zone}")
-    print(f"Articles: {health.articles:,}, the newest from {when(health.newest_article)}")
+    print(f"Articles: {health.articles:,}; newest: {when(health.newest_article)}\n")
     if health.sources:
         rows = [(s.name, when(s.at), s.rows, s.outcome, s.cause) for s in health.sources]
         print_table(["source", "last crawl", "rows", "outcome", "cause"], rows)

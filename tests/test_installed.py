@@ -1,0 +1,61 @@
+"""The product as a user gets it: built into a wheel, and run away from the checkout."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pandas as pd
+import pytest
+
+from tests.support.cli import COMMAND, ROOT, invoke
+from tests.support.market import load, simulate
+from warehouse.prices import store_prices
+from warehouse.store import Warehouse
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    """The demo's output, the home that it was run in, and that home's files before."""
+    folder = tmp_path_factory.mktemp("installed")
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
+        wheel.extractall(folder / "site")
+    home = load(folder / "home", simulate(["spot_gold"])).home
+    before = {path: path.read_bytes() for path in home.rglob("*") if path.is_file()}
+    variables = os.environ | {"PYTHONPATH": str(folder / "site"), "GOLDCAST_HOME": str(home)}
+    result = subprocess.run(
+        [*COMMAND, "demo"], cwd=folder, env=variables, capture_output=True, encoding="utf-8"
+    )
+    return result, home, before
+
+
+def test_the_demo_and_the_manuals_queries(demo, tmp_path):
+    """One test, so that the demo runs once however the tests are spread over processes."""
+    result, home, before = demo
+    assert result.returncode == 0, result.stderr
+    assert "Warning" not in result.stderr
+    assert result.stdout.startswith("SIMULATED DATA")
+    for model in ("goldcast", "garch", "moalo_qr_bilstm", "ceemdan_gwo_svr", "ga_lssvr"):
+        assert re.search(rf"^{model} +\d{{4}}-", result.stdout, re.MULTILINE)
+    report = result.stdout.splitlines()[-1].partition(": ")[2]
+    assert "simulated" in (home / report).read_text(encoding="utf-8").lower()
+    outside = (path for path in home.rglob("*") if not path.is_relative_to(home / "demo"))
+    assert {path: path.read_bytes() for path in outside if path.is_file()} == before
+
+    warehouse = Warehouse(shutil.copytree(home / "demo", tmp_path / "home"))
+    with warehouse.write() as db:
+        revised = db.execute(
+            "SELECT date, close + 1 AS close FROM prices WHERE series = 'vix'"
+        ).df()
+        vix, now = warehouse.catalogue["vix"], pd.Timestamp.now("UTC").to_pydatetime()
+        store_prices(db, warehouse.timetable, vix, revised[:1], source="import", fetched_at=now)
+    manual = (ROOT / "docs" / "warehouse.md").read_text(encoding="utf-8")
+    queries = re.search(r"```sql\n(.*?)```", manual, re.DOTALL)[1].split("\n\n")
+    assert len(queries) >= 12
+    for query in queries:
+        rows = invoke("sql", "--format", "csv", "--", query).stdout.splitlines()[1:]
+        assert rows, query
