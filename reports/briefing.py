@@ -53,6 +53,7 @@ class Input(NamedTuple):
 
 @dataclass(frozen=True)
 class Briefing:
+    day: dt.date
     issued_at: dt.datetime
     catalogue: Catalogue
     timetable: Timetable
@@ -60,10 +61,6 @@ class Briefing:
     absent: dict[str, str]  # the cause, by target
     news: News
     simulated: bool
-
-    @property
-    def day(self) -> dt.date:
-        return self.timetable.local(self.issued_at).date()
 
     @property
     def inputs(self) -> list[Input]:
@@ -93,7 +90,8 @@ def read_briefing(
     With `only`, the absence of other targets goes unmentioned.
     """
     moment = leading.issued_at.max().to_pydatetime()
-    failures = reporting.forecast_failures(db, leading.day.max())
+    day, on_schedule = leading.day.max(), leading.on_schedule.iloc[-1]
+    failures = reporting.forecast_failures(db, moment, day if on_schedule else None)
     outlooks = [
         _outlook(db, warehouse.catalogue, target, issued_at.to_pydatetime(), failures, first)
         for target, issued_at in zip(leading.target, leading.issued_at, strict=True)
@@ -107,7 +105,7 @@ def read_briefing(
     }
     news = read_news(db, warehouse.timetable, moment)
     return Briefing(
-        moment, warehouse.catalogue, warehouse.timetable, outlooks, absent, news, simulated
+        day, moment, warehouse.catalogue, warehouse.timetable, outlooks, absent, news, simulated
     )
 
 

@@ -100,11 +100,11 @@ def opinion(
     above.plot(places[~np.isnan(closes)], closes[~np.isnan(closes)], color=INK, linewidth=1.7)
     above.spines["bottom"].set_visible(False)
     above.tick_params(bottom=False)
-    _price_axis(above, 3)
+    _price_axis(above, 4)
     for chosen, colour in ((scores > 0, UP), (scores < 0, DOWN)):
         _bars(below, places[chosen], 0, scores[chosen], colour)
     below.plot(places[scores == 0], scores[scores == 0], "o", color=MUTED, markersize=2.5)
-    _centred_axis(below, 3, "")
+    _centred_axis(below, 4, "")
     _date_axis(below, dates, say)
     readings = []
     for x, day, close, score, count in zip(
@@ -126,10 +126,10 @@ def record(axes: Axes, outcomes: pd.DataFrame, say: Language) -> list[Reading]:
         100 * (outcomes[name] / outcomes.last_close - 1).to_numpy()
         for name in ("lower", "upper", "actual")
     )
-    _bars(axes, places, lower, upper, BANDS[LEVEL])
+    _bars(axes, places, lower, upper, BANDS[0.85])
     axes.plot(places[held], actual[held], "o", color=INK, markersize=3.2)
     axes.plot(places[~held], actual[~held], "x", color=MISS, markersize=7, markeredgewidth=2)
-    _centred_axis(axes, 5, "%")
+    _centred_axis(axes, 6, "%")
     _date_axis(axes, list(outcomes.target_date), say)
     return [
         Reading(
@@ -167,7 +167,7 @@ def _bars(
     axes.vlines(places, start, stop, colour, linewidth=4.6)
 
 
-def _price_axis(axes: Axes, steps: int = 5) -> None:
+def _price_axis(axes: Axes, steps: int = 7) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(steps, steps=[1, 2, 2.5, 5, 10]))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _compact(value)))
 

@@ -1,5 +1,6 @@
 """`goldcast report`: published forecasts as a file."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -19,27 +20,29 @@ def export(
     choice: Choice,
     format_: Format | None,
     code: str | None,
-    out: Path,
+    destination: str,
 ) -> list[Path]:
-    """Returns the files written. A folder as `out` gets a file named after the issue."""
-    format_ = format_ or _format_of(out)
+    """Returns the files written. A folder gets a file named after the issue."""
+    out = Path(destination).expanduser()
+    is_folder = out.is_dir() or destination.endswith(("/", os.sep))
+    format_ = format_ or ("html" if is_folder else _format_of(out))
     with warehouse.read() as db:
         tables = Tables(db, warehouse, choice, code or options.languages[0], options.simulated)
-        is_file = out == STANDARD_OUTPUT or (out.suffix.lower() == ".csv" and not out.is_dir())
+        is_file = out == STANDARD_OUTPUT or (out.suffix.lower() == ".csv" and not is_folder)
         if format_ == "hubverse" and not is_file:
             from reports.plain import hubverse_files
 
             files = {out / path: content for path, content in hubverse_files(tables).items()}
         else:
             name = f"goldcast-{'simulated-' * options.simulated}{tables.name}.{format_}"
-            files = {out / name if out.is_dir() else out: _content(tables, format_)}
+            files = {out / name if is_folder else out: _content(tables, format_)}
     for path, content in files.items():
         _write(path, content, warehouse)
     return [path for path in files if path != STANDARD_OUTPUT]
 
 
 def _format_of(out: Path) -> Format:
-    ending = "" if out.is_dir() else out.suffix.lower().removeprefix(".")
+    ending = out.suffix.lower().removeprefix(".")
     if ending in ("", "htm"):
         return "html"
     for format_ in FORMATS:

@@ -23,7 +23,6 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 52, 20, 8, 28
 class Strip(NamedTuple):
     """In percent of the chart's width."""
 
-    left: float
     width: float
     at: float
     reading: Reading
@@ -74,6 +73,6 @@ def _strips(axes: Axes, readings: list[Reading]) -> list[Strip]:
     places = 100 * np.interp(xs, axes.get_xlim(), [box.x0, box.x1])
     edges = [100 * box.x0, *(places[1:] + places[:-1]) / 2, 100]
     return [
-        Strip(left, right - left, at, reading)
+        Strip(right - left, at, reading)
         for left, right, at, reading in zip(edges, edges[1:], places, readings, strict=False)
     ]

@@ -5,7 +5,7 @@ import datetime as dt
 import pandas as pd
 
 from warehouse import reporting
-from warehouse.clock import Timetable
+from warehouse.clock import LIVE_WINDOW, Timetable
 from warehouse.errors import GoldcastError
 from warehouse.store import Connection
 
@@ -19,9 +19,12 @@ def list_issues(db: Connection, timetable: Timetable) -> pd.DataFrame:
     issues = reporting.headlines(db)
     if issues.empty:
         raise GoldcastError("Nothing is published yet. Make a forecast with `goldcast run`.")
-    local = issues.issued_at.dt.tz_convert(timetable.zone).dt
-    name = local.strftime("%Y-%m-%d").where(issues.on_schedule, local.strftime("%Y-%m-%d-%H%M%S"))
-    return issues.assign(name=name, day=local.date)
+    local = issues.issued_at.dt.tz_convert(timetable.zone).dt.tz_localize(None)
+    # A live forecast comes a little after its issue time, which may be past midnight.
+    scheduled = (local - LIVE_WINDOW).dt.date.where(local.dt.time < timetable.time, local.dt.date)
+    day = scheduled.where(issues.on_schedule, local.dt.date)
+    name = day.astype(str).where(issues.on_schedule, local.dt.strftime("%Y-%m-%d-%H%M%S"))
+    return issues.assign(name=name, day=day)
 
 
 def report_name(issues: pd.DataFrame, issued_at: dt.datetime) -> str:

@@ -4,20 +4,26 @@ import datetime as dt
 import json
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
 import pandas as pd
 
+from nlp.lexicon import GOLD, OPINIONS, Lexicon
+from nlp.options import OpinionOptions
+from nlp.scorers import Recipe
+from nlp.text import Passage
 from warehouse import reporting
 from warehouse.clock import Timetable
+from warehouse.lexicons import read_editions
 from warehouse.opinion import daily_opinion, read_scores
 from warehouse.store import Connection
 
 RECENT_DAYS = 90
 HEADLINES = 4  # each way
-WORDS = 10
+WORDS = 12
 _LONGEST_HEADLINE = 120  # characters; a flash has only a body
 _CONTEXT = 24  # characters either side of a phrase in the body
 _EXCERPTS = 2
@@ -44,7 +50,7 @@ class News:
     bullish: list[Headline]
     bearish: list[Headline]
     terms: pd.DataFrame  # the top of the TF-IDF lexicons, if they were ranked by the issue time
-    phrases: dict[str, list[tuple[str, int]]]  # the commonest of recent days, "up" and "down"
+    words: dict[str, list[tuple[str, int]]]  # the commonest of recent days: topic, up and down
 
 
 def read_news(db: Connection, timetable: Timetable, moment: dt.datetime) -> News:
@@ -63,7 +69,7 @@ def read_news(db: Connection, timetable: Timetable, moment: dt.datetime) -> News
         bullish=[_headline(story) for _, story in bullish.iterrows()],
         bearish=[_headline(story) for _, story in bearish.iterrows()],
         terms=reporting.top_terms(db, moment, WORDS),
-        phrases=_commonest(recent.phrases),
+        words=_commonest(recent.phrases, _lexicon_at(db, moment)),
     )
 
 
@@ -85,11 +91,8 @@ def read_phrases(stored: object) -> dict[str, float]:
 
 
 def mark(text: str, phrases: dict[str, float]) -> list[Piece]:
-    """Cut `text` at its phrases. Of two that start together, the longer wins."""
-    if not phrases:
-        return [Piece(text, 0)]
-    pattern = "|".join(map(re.escape, sorted(phrases, key=len, reverse=True)))
-    return [Piece(part, phrases.get(part, 0)) for part in re.split(f"({pattern})", text) if part]
+    parts = _any_of(phrases).split(text) if phrases else [text]
+    return [Piece(part, phrases.get(part, 0)) for part in parts if part]
 
 
 def _headline(story: pd.Series) -> Headline:
@@ -111,10 +114,29 @@ def _headline(story: pd.Series) -> Headline:
     )
 
 
-def _commonest(stored: pd.Series) -> dict[str, list[tuple[str, int]]]:
-    counts: dict[str, Counter[str]] = {"up": Counter(), "down": Counter()}
+def _commonest(stored: pd.Series, lexicon: Lexicon) -> dict[str, list[tuple[str, int]]]:
+    """In how many stories each word of the lexicon stood in a deciding phrase of its own sign."""
+    pattern = _any_of(lexicon)
+    counts: dict[str, Counter[str]] = {"topic": Counter(), "up": Counter(), "down": Counter()}
     for phrases in stored:
+        found = {}
         for text, score in read_phrases(phrases).items():
-            if score:
-                counts["up" if score > 0 else "down"]["".join(text.split())] += 1
-    return {way: counter.most_common(WORDS) for way, counter in counts.items()}
+            for word in pattern.findall(Passage(text).text):
+                entry = lexicon[word]
+                if entry.kind in GOLD:
+                    found[word] = "topic"
+                elif entry.kind in OPINIONS and entry.weight * score > 0:
+                    found[word] = "up" if score > 0 else "down"
+        for word, group in found.items():
+            counts[group][word] += 1
+    return {group: counter.most_common(WORDS) for group, counter in counts.items()}
+
+
+def _lexicon_at(db: Connection, moment: dt.datetime) -> Lexicon:
+    known = [edition for edition in read_editions(db) if edition.known_at <= moment]
+    return Recipe(OpinionOptions(), known[-1].words if known else None).lexicon
+
+
+def _any_of(texts: Iterable[str]) -> re.Pattern[str]:
+    """Of two that start together, the longer wins."""
+    return re.compile(f"({'|'.join(map(re.escape, sorted(texts, key=len, reverse=True)))})")

@@ -31,6 +31,7 @@ def templates() -> Environment:
     environment.globals.update(
         LEVEL=LEVEL,
         LEVELS=sorted(BANDS),
+        BANDS=BANDS,
         BASELINES=BASELINES,
         MODELS=MODELS,
         RECENT_DAYS=RECENT_DAYS,
@@ -49,7 +50,7 @@ class _Charts:
     def fan(self, outlook: Outlook) -> Inline:
         return inline(
             next(self._names),
-            250,
+            232,
             lambda figure, area: charts.fan(figure.subplots(gridspec_kw=area), outlook, self._say),
         )
 

@@ -2,4 +2,4 @@
 
 INK, MUTED, RULE = "#1c2430", "#5b6573", "#e4e6ea"
 UP, DOWN, MISS = "#b9770e", "#2c5d8f", "#b3261e"
-BANDS = {0.95: "#f9eecf", 0.9: "#efd48c", 0.85: "#e0b34e"}  # by level, widest first
+BANDS = {0.95: "#fbf3dc", 0.9: "#f4dfa6", 0.85: "#e9c56c"}  # by level, widest first

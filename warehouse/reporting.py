@@ -135,22 +135,30 @@ def stories(db: Connection, moment: dt.datetime, first: dt.date) -> pd.DataFrame
 
 def top_terms(db: Connection, moment: dt.datetime, count: int) -> pd.DataFrame:
     return db.execute(
-        "SELECT list, word, polarity, proposed FROM lexicon "
-        "WHERE ranked_at <= ? AND rank <= ? ORDER BY list, rank",
+        "SELECT list, word FROM lexicon "
+        "WHERE ranked_at <= ? AND rank <= ? ORDER BY list DESC, rank",
         [moment, count],
     ).df()
 
 
-def forecast_failures(db: Connection, day: dt.date) -> dict[str, str]:
-    """By `TARGET` or `TARGET:MODEL`, why the newest attempt for an issue date gave no forecast."""
+def forecast_failures(db: Connection, moment: dt.datetime, day: dt.date | None) -> dict[str, str]:
+    """By `TARGET` or `TARGET:MODEL`, why the newest attempt gave no forecast.
+
+    The attempts are the run that stored the forecasts of `moment`, and any for the issue of `day`.
+    """
     rows = db.execute(
         """
-        SELECT substr(step, length('forecast:') + 1), coalesce(cause, outcome) FROM runs
-        WHERE step LIKE 'forecast:%' AND issue_date = ?
-        QUALIFY row_number() OVER (PARTITION BY step ORDER BY started_at DESC, run_id) = 1
+        WITH steps AS (FROM runs WHERE step LIKE 'forecast:%')
+        SELECT substr(step, length('forecast:') + 1), coalesce(cause, outcome) FROM steps
+        WHERE issue_date = $day OR run_id = (
+            SELECT arg_min(run_id, finished_at) FROM steps JOIN stored.forecasts
+            ON step = 'forecast:' || target AND published_at BETWEEN started_at AND finished_at
+            WHERE issued_at = $moment AND outcome = 'ok'
+        )
+        QUALIFY row_number() OVER (PARTITION BY step ORDER BY finished_at DESC, run_id) = 1
             AND outcome NOT IN ('ok', 'unchanged')
         ORDER BY step
         """,
-        [day],
+        {"moment": moment, "day": day},
     ).fetchall()
     return dict(rows)

@@ -1,7 +1,6 @@
 """`goldcast report`."""
 
 import datetime as dt
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -18,9 +17,9 @@ def report(
         typer.Option("--format", help="Default: the ending of --out, or html."),
     ] = None,
     out: Annotated[
-        Path,
+        str,
         typer.Option(metavar="PATH", help="A file, a folder, or - for standard output."),
-    ] = Path(),
+    ] = ".",
     lang: Annotated[
         LanguageCode | None, typer.Option(help="Default: the first of the settings' languages.")
     ] = None,
@@ -48,5 +47,5 @@ def report(
 
     settings, warehouse = open_home(home)
     choice = Choice(target or (), first.date() if first else None, last.date() if last else None)
-    for path in export(warehouse, settings.report, choice, format_, lang, out.expanduser()):
+    for path in export(warehouse, settings.report, choice, format_, lang, out):
         print(path)

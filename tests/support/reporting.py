@@ -1,0 +1,117 @@
+"""Homes with forecasts and scored news written by hand, so that tests know every figure."""
+
+import datetime as dt
+import json
+
+import pandas as pd
+
+from tests.support.market import load, simulate, utc
+from warehouse.forecasts import Band, Driver, InputUse, Published, store_forecasts
+from warehouse.options import SeriesOptions, TimeOptions
+
+DAY = dt.date(2025, 6, 23)
+ISSUE = utc("2025-06-23 08:30+08:00")
+BARS = simulate(("spot_gold", "shfe_gold", "own"), first="2025-01-01")
+HOSTILE_NAME = '=1+1<img src="x" onerror="alert(1)">$\\frac$ 我的' + "W" * 60
+REACH = {0.85: 0.01, 0.9: 0.012, 0.95: 0.015}
+
+# When, title, body, link, and each phrase with its score.
+STORIES = [
+    ("06-10 12:00", "上周旧闻：金价大涨", None, None, {"金价大涨": 1.5}),
+    ("06-21 09:00", "美元走弱 金價上漲", None, "https://news.example/up?a=1&b=2", {"金價上漲": 1}),
+    ("06-22 09:00", "周末综述", "避险降温，黄金下\n跌，白银持平。", None, {"黄金下\n跌": -1}),
+    ("06-22 10:00", "<script>alert(1)</script>金价暴跌", None, "javascript:f()", {"金价暴跌": -2}),
+    ("06-22 11:00", '=HYPERLINK("x")金价新高', None, "file:///x", {"金价新高": 0.5}),
+    ("06-23 08:31", "盘中消息：金价飙升", None, None, {"金价飙升": 9}),
+]  # fmt: skip
+
+
+def close_before(target, day):
+    return BARS[target].set_index("date").close[: pd.Timestamp(day) - pd.Timedelta(days=1)].tail(1)
+
+
+def forecast(warehouse, target, day=DAY, model="goldcast", *, centre=1.0, scale=1.0, **changes):
+    """Its 90 % interval reaches 1.2 % either way, times `scale`, around `centre` last closes."""
+    ((last_date, close),) = close_before(target, day).items()
+    calendar, median = warehouse.catalogue[target].calendar, close * centre
+    bands = tuple(
+        Band(
+            calendar.shift(day, horizon - 1),
+            horizon,
+            level,
+            median * (1 - scale * reach * horizon**0.5),
+            median,
+            median * (1 + scale * reach * horizon**0.5),
+            False,
+        )
+        for horizon in ((1,) if model == "qrnn" else (1, 5, 20))
+        for level, reach in REACH.items()
+    )
+    values = {
+        "target": target,
+        "model": model,
+        "issued_at": warehouse.timetable.issue_on(day),
+        "session": day,
+        "last_date": last_date.date(),
+        "last_close": close,
+        "inputs": (InputUse(target, True, False, last_date.date()),),
+        "drivers": (Driver("width", "gvz", 0.1), Driver("width", "<b>new</b>", -0.05)),
+        "bands": bands,
+        "kind": "live",
+        "on_schedule": True,
+    }
+    return Published(**values | changes)
+
+
+def store(warehouse, *forecasts):
+    with warehouse.write() as db:
+        store_forecasts(db, forecasts)
+
+
+def first_day(home):
+    """Prices, and neither forecasts nor news. The series `own` has a hostile name."""
+    home.mkdir(parents=True, exist_ok=True)
+    (home / "goldcast.toml").write_text(
+        f"[series.own]\nname = '{HOSTILE_NAME}'\nunit = '@<i>t</i>'\n", encoding="utf-8"
+    )
+    options = TimeOptions(series={"own": SeriesOptions(name=HOSTILE_NAME, unit="@<i>t</i>")})
+    return load(home, BARS, options=options)
+
+
+def busy(home):
+    """Three targets on DAY, with news, 5 live days before it and a backtest of May.
+
+    Of the live days only 18 June is a miss for goldcast: its forecasts are 20 % too high.
+    """
+    warehouse = first_day(home)
+    articles = pd.DataFrame([story[1:4] for story in STORIES], columns=["title", "body", "url"])
+    articles["published_at"] = [utc(f"2025-{story[0]}+08:00") for story in STORIES]
+    load(home, {}, articles.assign(source="<u>wire</u>"), warehouse.options)
+    published, replayed = [], []
+    for target in ("spot_gold", "shfe_gold"):
+        for day in pd.bdate_range("2025-06-16", "2025-06-20").date:
+            centre = 1.2 if day.day == 18 else 1
+            published.append(forecast(warehouse, target, day, centre=centre, scale=4))
+            published.append(forecast(warehouse, target, day, "garch", scale=8))
+        for day in pd.bdate_range("2025-05-12", "2025-05-23").date:
+            replayed.append(forecast(warehouse, target, day, scale=4))
+            replayed.append(forecast(warehouse, target, day, "garch", scale=5))
+    for target in BARS:
+        for model, scale in (("goldcast", 1), ("garch", 2), ("qrnn", 3)):
+            published.append(forecast(warehouse, target, DAY, model, scale=scale))
+    backtests = pd.DataFrame(
+        vars(item) | band._asdict() for item in replayed for band in item.bands
+    )
+    columns = "target model issued_at target_date horizon level lower median upper last_close"
+    with warehouse.write() as db:
+        store_forecasts(db, published)
+        db.register("replayed", backtests[columns.split()])
+        db.execute("INSERT INTO stored.backtests BY NAME FROM replayed")
+        for _, title, _, _, phrases in STORIES:
+            stored = json.dumps([{"text": text, "score": score} for text, score in phrases.items()])
+            db.execute(
+                "INSERT INTO stored.scores (article, lexicon, score, phrases) "
+                "SELECT id, 0, ?, ? FROM stored.articles WHERE title = ?",
+                [sum(phrases.values()), stored, title],
+            )
+    return warehouse
