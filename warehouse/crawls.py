@@ -30,7 +30,10 @@ def store_marks(db: Connection, source: str, marks: Mapping[str, str]) -> None:
     """Call it in the transaction that stores the rows which the marks vouch for."""
     if marks:
         db.execute(
-            "INSERT OR REPLACE INTO stored.crawl_marks SELECT ?, unnest(?), unnest(?)",
+            "DELETE FROM stored.crawl_marks WHERE source = ? AND key IN ?", [source, list(marks)]
+        )
+        db.execute(
+            "INSERT INTO stored.crawl_marks SELECT ?, unnest(?), unnest(?)",
             [source, list(marks), list(marks.values())],
         )
 

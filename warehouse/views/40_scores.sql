@@ -1,13 +1,5 @@
+-- Subqueries, since DuckDB 1.4 cannot read back a UNION under a WITH that 2.0 has stored.
 CREATE OR REPLACE MACRO outcomes_as_of(moment) AS TABLE
-WITH issued AS (
-    SELECT target, model, issued_at, target_date, horizon, level, lower, median, upper, last_close, kind
-    FROM forecasts
-    UNION ALL
-    SELECT target, model, issued_at, target_date, horizon, level, lower, median, upper, last_close, 'backtest'
-    FROM stored.backtests
-),
-known AS (SELECT series, date, close FROM prices_as_of(moment)),
-newest AS (SELECT series, max(date) AS last_date FROM known GROUP BY series)
 SELECT issued.*,
     close AS actual,
     CASE WHEN close IS NOT NULL THEN 'scored' WHEN last_date > target_date THEN 'void' ELSE 'pending' END AS status,
@@ -15,9 +7,18 @@ SELECT issued.*,
     CASE WHEN close IS NOT NULL THEN
         (upper - lower + 2 / (1 - level) * greatest(lower - close, close - upper, 0)) / last_close
     END AS interval_score
-FROM issued
-LEFT JOIN known ON known.series = target AND known.date = target_date
-LEFT JOIN newest ON newest.series = target
+FROM (
+    SELECT target, model, issued_at, target_date, horizon, level, lower, median, upper, last_close, kind
+    FROM forecasts
+    UNION ALL
+    SELECT target, model, issued_at, target_date, horizon, level, lower, median, upper, last_close, 'backtest'
+    FROM stored.backtests
+) AS issued
+LEFT JOIN prices_as_of(moment) AS known ON known.series = target AND known.date = target_date
+LEFT JOIN (
+    SELECT series, max(date) AS last_date FROM stored.prices
+    WHERE known_at <= moment::TIMESTAMPTZ GROUP BY series
+) AS newest ON newest.series = target
 WHERE issued_at <= moment::TIMESTAMPTZ;
 COMMENT ON MACRO TABLE outcomes_as_of IS 'outcomes as they were known at a moment';
 

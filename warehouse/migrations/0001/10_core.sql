@@ -1,4 +1,5 @@
 -- Tables are private and live in this schema. Users query the views.
+-- They have no keys: DuckDB 1.0 cannot open a file with an index written by 2.0.
 CREATE SCHEMA stored;
 
 CREATE TABLE stored.format (version INTEGER NOT NULL, views VARCHAR);
@@ -73,14 +74,12 @@ CREATE TABLE stored.forecasts (
     bands STRUCT(
         target_date DATE, horizon INTEGER, level DOUBLE,
         lower DOUBLE, median DOUBLE, upper DOUBLE, provisional BOOLEAN
-    )[] NOT NULL,
-    PRIMARY KEY (target, model, issued_at)
+    )[] NOT NULL
 );
 
 -- Where a source's crawl has got to, stored with the rows so that a backfill resumes.
 CREATE TABLE stored.crawl_marks (
     source VARCHAR NOT NULL,
     key VARCHAR NOT NULL,
-    value VARCHAR NOT NULL,
-    PRIMARY KEY (source, key)
+    value VARCHAR NOT NULL
 );
