@@ -175,6 +175,9 @@ def _describe(modes: np.ndarray, parts: np.ndarray, prices: np.ndarray) -> list[
         ours += [float(value[0]) for value in zero_mean_test(mode[None])]
         cells = zip_longest(DESCRIPTION, published.MODES.get(name, ()), ours)
         rows += [Row(name, *cell) for cell in cells]
+    for name, printed in published.MODES.items():
+        if name not in named:  # the number of modes depends on the noise
+            rows += [Row(name, *cell) for cell in zip(DESCRIPTION, printed, strict=True)]
     return rows
 
 

@@ -233,7 +233,9 @@ def _significance(
 
 
 def _correlation_map(levels: pd.DataFrame) -> Figure:
-    figure = new_figure("Pearson correlation of the levels (after table 3)", width=8, height=7)
+    figure = new_figure(
+        "Pearson correlation of the levels, all years (after table 3)", width=8, height=7
+    )
     axes, matrix = figure.subplots(), levels.corr()
     figure.colorbar(axes.imshow(matrix, cmap="coolwarm", vmin=-1, vmax=1))
     axes.set_xticks(range(len(matrix)), matrix.columns, rotation=45, ha="right")
