@@ -20,16 +20,6 @@ from tests.support.reporting import DAY, HOSTILE_NAME, close_before, forecast, s
 from warehouse.errors import GoldcastError
 
 CONTRACT = "target,model,issued_at,target_date,horizon,level,lower,median,upper"
-    "target",
-    "model",
-    "issued_at",
-    "target_date",
-    "horizon",
-    "level",
-    "lower",
-    "median",
-    "upper",
-]
 MANUAL = Path(__file__).parents[2] / "docs" / "reports.md"
 
 
