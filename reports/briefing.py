@@ -64,7 +64,7 @@ class Briefing:
 
     @property
     def inputs(self) -> list[Input]:
-        """What any model looked for, the stale ones first."""
+        """What any model looked for: the headline's inputs, then those in use, then the rest."""
         inputs: dict[str, Input] = {}
         for forecast in (item for outlook in self.outlooks for item in outlook.forecasts):
             for use in forecast.inputs:
@@ -73,7 +73,10 @@ class Briefing:
                     inputs[use.input] = known._replace(use=use)
                 if use.used and forecast.model not in known.models:
                     known.models.append(forecast.model)
-        return sorted(inputs.values(), key=lambda item: not item.use.stale)
+        chief = {use.input for outlook in self.outlooks for use in outlook.lead.inputs}
+        return sorted(
+            inputs.values(), key=lambda item: (item.use.input not in chief, not item.models)
+        )
 
 
 def read_briefing(

@@ -83,9 +83,10 @@ def fan(axes: Axes, outlook: Outlook, say: Language) -> list[Reading]:
     _price_axis(axes)
     readings = [
         Reading(x, say.date(day, "weekday"), [(say("chart.close"), price(close, lead.last_close))])
-        for x, day, close in zip(past, closes.index, closes, strict=True)
+        for x, day, close in zip(past.tolist(), closes.index, closes, strict=True)
     ]
-    return readings + [_forecast_reading(lead, band, say) for band in bands]
+    # The forecasts' readings give the last close, which leaves a finger room to reach the first.
+    return readings[:-1] + [_forecast_reading(lead, band, say) for band in bands]
 
 
 def opinion(
@@ -115,7 +116,7 @@ def opinion(
             values.append((say("chart.score"), say("chart.no_news")))
         else:
             values += [(say("chart.score"), signed(score)), (say("chart.stories"), f"{count:.0f}")]
-        readings.append(Reading(x, say.date(day, "weekday"), values))
+        readings.append(Reading(int(x), say.date(day, "weekday"), values))
     return readings
 
 
@@ -153,6 +154,7 @@ def _forecast_reading(forecast: Published, band: Band, say: Language) -> Reading
     for level in reversed(BANDS):
         span = _span(forecast.band(band.horizon, level), forecast.last_close)
         values.append((say("chart.interval", level=percent(level)), span))
+    values.append((say("chart.last_close"), price(forecast.last_close)))
     return Reading(band.horizon, say.date(band.target_date, "weekday"), values)
 
 

@@ -81,7 +81,9 @@ def web_link(url: object) -> str | None:
         parts = urlsplit(url)
     except ValueError:
         return None
-    return url if parts.scheme in ("http", "https") and parts.hostname else None
+    if parts.scheme not in ("http", "https") or not parts.hostname:
+        return None
+    return parts.scheme + url[len(parts.scheme) :]  # in lower case, as XlsxWriter wants it
 
 
 def read_phrases(stored: object) -> dict[str, float]:
@@ -99,7 +101,8 @@ def _headline(story: pd.Series) -> Headline:
     phrases = read_phrases(story.phrases)
     whole = story.title.strip() or story.body.strip()
     title = whole[:_LONGEST_HEADLINE] + "…" * (len(whole) > _LONGEST_HEADLINE)
-    shown, excerpts = title, []
+    shown = title
+    excerpts: list[list[Piece]] = []
     for phrase in sorted(phrases, key=lambda text: -phrases[text] * story.score):
         text = story.body if phrase in story.body else story.title
         if phrase not in shown and phrase in text and len(excerpts) < _EXCERPTS:

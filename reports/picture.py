@@ -31,7 +31,7 @@ log = logging.getLogger(__name__)
 
 
 def picture(briefing: Briefing, code: str) -> bytes:
-    """One panel for each target: side by side for two, and in two columns for more."""
+    """One panel for each target: one above the other, as a phone shows them best."""
     chinese = chinese_font()
     if code == "zh" and not chinese:
         log.warning(
@@ -39,14 +39,13 @@ def picture(briefing: Briefing, code: str) -> bytes:
         )
     say = Language(code if chinese else "en", briefing.catalogue, briefing.timetable)
     fonts = [_LATIN_FONT, chinese] if chinese else [_LATIN_FONT]
-    columns = min(len(briefing.outlooks), 2)
-    rows = -(-len(briefing.outlooks) // columns)
+    rows = len(briefing.outlooks)
     content = io.BytesIO()
     with charts.style(**{"font.family": fonts, "font.size": 11}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure((_PANEL_INCHES[0] * columns, _PANEL_INCHES[1] * rows))
-        panels = figure.subfigures(rows, columns, squeeze=False).flat
-        for panel, outlook in zip(panels, briefing.outlooks, strict=False):
+        figure = Figure((_PANEL_INCHES[0], _PANEL_INCHES[1] * rows))
+        panels = figure.subfigures(rows, squeeze=False).flat
+        for panel, outlook in zip(panels, briefing.outlooks, strict=True):
             _draw(panel, outlook, say, _drawable_name(outlook, say, fonts), briefing.simulated)
         figure.savefig(content, format="png", dpi=130, metadata={"Software": "goldcast"})
     return content.getvalue()

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+import math
 import unicodedata
 from functools import cache
 from typing import Any
@@ -95,7 +96,7 @@ class _Writer:
             points = self._points(outlook)
             pattern = _price_format(outlook.lead.last_close)
             sheet.set_column(left, left + len(points.columns), 13)
-            sheet.write_string(1, left, self._say.name(outlook.series.id))
+            self._write_text(sheet, 1, left, self._say.name(outlook.series.id))
             for column, heading in enumerate(points, left):
                 sheet.write_string(2, column, heading, self._heading)
                 for row, value in enumerate(points[heading], 3):
@@ -139,21 +140,17 @@ class _Writer:
                     "line": line,
                 }
             )
-        # The title opens with our own words: XlsxWriter takes one like "=A!B1" for a reference.
+        # XlsxWriter takes a title that holds something like "!B1" for a reference to a cell.
         name, model = self._say.name(outlook.series.id), outlook.lead.model
         title = self._mark + self._say("workbook.title", name=name, model=model)
         chart.set_title({"name": _printable(title).replace("!", "！"), "name_font": {"size": 12}})
         chart.set_x_axis({"date_axis": True, "num_format": "yyyy-mm-dd"})
         prices = points.iloc[:, 1:]
         low, high = prices.min(axis=None), prices.max(axis=None)
-        chart.set_y_axis(
-            {
-                "min": float(f"{max(low - (high - low) / 10, 0):.3g}")
-                if high > 1.05 * low
-                else None,
-                "major_gridlines": {"visible": True, "line": {"color": RULE}},
-            }
-        )
+        step = 10 ** math.floor(math.log10(high - low or high))
+        gridlines = {"visible": True, "line": {"color": RULE}}
+        # Left to itself Excel often starts the axis at zero, which flattens the fan.
+        chart.set_y_axis({"min": low // step * step, "major_gridlines": gridlines})
         chart.set_legend({"position": "bottom"})
         chart.set_size({"width": 800, "height": 20 * (_CHART_ROWS - 1)})
         return chart
@@ -161,7 +158,7 @@ class _Writer:
     def _write(self, sheet: Worksheet, row: int, column: int, value: Any, pattern: str) -> None:
         """By type, and never through `sheet.write`, which makes formulas and links of text."""
         if isinstance(value, str):
-            sheet.write_string(row, column, _printable(value[:_LONGEST_TEXT]))
+            self._write_text(sheet, row, column, value)
         elif pd.isna(value):
             return
         elif isinstance(value, bool):
@@ -173,6 +170,13 @@ class _Writer:
             sheet.write_datetime(row, column, value, self._format("yyyy-mm-dd"))
         else:
             sheet.write_number(row, column, value, self._format(pattern))
+
+    def _write_text(self, sheet: Worksheet, row: int, column: int, text: str) -> None:
+        text = _printable(text[:_LONGEST_TEXT])
+        if text.startswith("<r>"):  # XlsxWriter would copy it into the file as XML, unescaped
+            sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+        else:
+            sheet.write_string(row, column, text)
 
 
 def _price_format(like: float) -> str:

@@ -15,7 +15,7 @@ from PIL import Image
 from reports import picture
 from reports.formats import FORMATS
 from tests.support.cli import invoke
-from tests.support.market import utc
+from tests.support.market import load, utc
 from tests.support.reporting import DAY, HOSTILE_NAME, close_before, forecast, store
 from warehouse.errors import GoldcastError
 
@@ -132,6 +132,18 @@ def test_xlsx_has_typed_cells_native_charts_and_no_formula(busy):
         assert all(ref.startswith("chart!$") for ref in re.findall("<c:f>(.*?)</c:f>", chart))
 
 
+def test_xlsx_keeps_awkward_text(bare):
+    titles = ["<r><t>金价</t></r>", "{=1+1}", "a_x000D_b", "金" * 40_000, "bell\x07"]
+    urls = ["HTTP://a.example/{金}#b", "http://a.example/" + "x" * 3000, "mailto:a", "", ""]
+    times = pd.date_range("2025-06-22", periods=len(titles), freq="h", tz="UTC")
+    stories = pd.DataFrame({"published_at": times, "title": titles, "url": urls})
+    load(bare.home, {}, stories, bare.options)
+    store(bare, forecast(bare, "spot_gold"))
+    news = pd.read_excel(io.BytesIO(export("xlsx")), "news", engine="calamine")
+    assert list(news.title) == [*titles[:3], "金" * 32_767, "bell "]
+    assert list(news.url[:3]) == urls[:3]
+
+
 def test_the_chinese_workbook_has_chinese_headings(busy):
     book = openpyxl.load_workbook(io.BytesIO(export("xlsx", "--lang", "zh")))
     headings = [cell.value for sheet in book.worksheets[:-1] for cell in sheet[1]]
@@ -163,7 +175,7 @@ def test_the_picture_draws_chinese_or_else_falls_back_to_english(busy, monkeypat
     content = export("png", "--lang", "zh", *flags)
     assert content == export("png", *flags)
     assert "No Chinese font" in caplog.text
-    assert Image.open(io.BytesIO(content)).size == (1872, 702)
+    assert Image.open(io.BytesIO(content)).size == (936, 2 * 702)
 
 
 @pytest.mark.parametrize("format_", FORMATS)

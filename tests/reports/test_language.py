@@ -55,4 +55,4 @@ def test_marking_keeps_the_text_and_leaves_no_phrase_unmarked(text, phrases):
 )
 def test_only_web_addresses_are_links(url):
     assert web_link(url) is None
-    assert web_link(" HTTPS://a.example/金?b=1 ") == "HTTPS://a.example/金?b=1"
+    assert web_link(" HTTPS://a.example/金?b=1 ") == "https://a.example/金?b=1"
