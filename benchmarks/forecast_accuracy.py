@@ -39,11 +39,11 @@ def main(shared: Path) -> None:
         error = np.sqrt(parts["level"] * (1 - parts["level"]) / parts["sessions"])
         worst = ((parts["coverage"] - parts["level"]) / error).abs().max()
         print(f"  worst year or regime: {worst:.1f} binomial standard errors from its level")
-    print("own history alone")
+    print("own history alone, imported under an id of the user's")
     for target in ALONE:
-        history = load(shared, [target])
-        rows = backtest(history, target, "goldcast")
-        print(f"  {target},", judge(judges, rows, closes(history, target), SPANS[0]))
+        history = load(shared, [target], id_="mine")
+        rows = backtest(history, "mine", "goldcast")
+        print(f"  {target},", judge(judges, rows, closes(history, "mine"), SPANS[0]))
 
 
 if __name__ == "__main__":

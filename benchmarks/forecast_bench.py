@@ -25,10 +25,13 @@ FIRST, LAST = dt.date(2016, 1, 1), dt.date(2025, 6, 30)
 OPTIONS = ForecastOptions()
 
 
-def load(shared: Path, series: Iterable[str], news: bool = False) -> History:
+def load(
+    shared: Path, series: Iterable[str], news: bool = False, id_: str | None = None
+) -> History:
     with tempfile.TemporaryDirectory() as home:
         warehouse = Warehouse(Path(home))
-        import_prices(warehouse, [shared / f"data/prices/{id_}.csv" for id_ in series], Hints())
+        files = [shared / f"data/prices/{name}.csv" for name in series]
+        import_prices(warehouse, files, Hints(), series_id=id_)
         if news:
             import_news(warehouse, [shared / "data/news/gold_news.jsonl"], Hints())
             score_new_articles(warehouse, OpinionOptions())
