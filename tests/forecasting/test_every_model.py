@@ -12,7 +12,7 @@ from forecasting.registry import MODELS
 from forecasting.walk import Walk, origin_for
 from nlp.options import OpinionOptions
 from nlp.scoring import score_new_articles
-from tests.support.market import load, simulate, utc
+from tests.support.market import load, real, simulate, utc
 from warehouse.catalogue import BUILT_IN, IMPORT
 from warehouse.history import History
 from warehouse.prices import BAR, store_prices
@@ -108,3 +108,17 @@ def test_only_the_target_is_required(lone_series, name):
     issued = step(Walk(lone_series, name, OPTIONS), "mine")
     assert_well_formed(issued)
     assert [use.input for use in issued.inputs if use.used] == ["mine"]
+
+
+def test_the_gain_on_real_prices_is_not_a_leak(shared, tmp_path):
+    """Files cut by date alone, with no help from `known_at`, give the backtest's forecasts."""
+    bars = real(shared, "spot_gold", "shfe_gold", "gvz")
+    whole = Walk(History.load(load(tmp_path / "whole", bars)), "goldcast", OPTIONS)
+    for day in pd.to_datetime(["2016-06-24", "2020-08-12", "2023-10-09", "2025-04-23"]):
+        before = {id_: day - pd.Timedelta(days=2 if id_ == "gvz" else 1) for id_ in bars}
+        cut = {id_: frame[frame.date <= before[id_]] for id_, frame in bars.items()}
+        walk = Walk(History.load(load(tmp_path / str(day.date()), cut)), "goldcast", OPTIONS)
+        for target in ("spot_gold", "shfe_gold"):
+            expected = whole.step(origin_for(whole.history, target, day.date()))
+            assert walk.step(origin_for(walk.history, target, day.date())) == expected
+            assert all(use.used for use in expected.inputs)
