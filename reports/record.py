@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from forecasting.registry import BASELINES
-from warehouse import reporting
 from warehouse.forecasts import Published
+from warehouse.reporting import Outcomes
 from warehouse.store import Connection
 
 LEVEL = 0.9  # of the interval that the report speaks of
@@ -39,11 +39,10 @@ def read_records(
     db: Connection, forecast: Published, first: dt.date
 ) -> tuple[list[Record], pd.Series | None]:
     """The live and backtest records of a forecast's model, and how its previous forecast did."""
-    moment, target, model = forecast.issued_at, forecast.target, forecast.model
-    recent = _next_session(reporting.outcomes(db, moment, [target], first, RECENT_SESSIONS))
-    coverage = reporting.coverage(db, moment, [target], first)
-    recent, coverage = recent[recent.model == model], coverage[coverage.model == model]
-    rivals = reporting.rivals(db, moment, target, model, first)
+    outcomes = Outcomes(db, forecast.issued_at, [forecast.target], first)
+    recent = _next_session(outcomes.newest(RECENT_SESSIONS, forecast.model))
+    coverage, rivals = outcomes.coverage(), outcomes.rivals(forecast.model)
+    coverage = coverage[coverage.model == forecast.model]
     rivals = rivals.sort_values("model", key=lambda models: ~models.isin(BASELINES), kind="stable")
     records = [
         Record(kind, *(frame[frame.kind == kind] for frame in (recent, coverage, rivals)))

@@ -81,13 +81,15 @@ class Tables:
     @cached_property
     def record(self) -> pd.DataFrame:
         sessions = _EVERY_SESSION if self._choice.has_dates else RECENT_SESSIONS
-        return self._typed(
-            reporting.outcomes(self._db, self.issued_at, self.targets, self._first, sessions)
-        )
+        return self._typed(self._outcomes.newest(sessions))
 
     @cached_property
     def scorecard(self) -> pd.DataFrame:
-        return self._typed(reporting.coverage(self._db, self.issued_at, self.targets, self._first))
+        return self._typed(self._outcomes.coverage())
+
+    @cached_property
+    def _outcomes(self) -> reporting.Outcomes:
+        return reporting.Outcomes(self._db, self.issued_at, self.targets, self._first)
 
     @cached_property
     def opinion(self) -> pd.DataFrame:

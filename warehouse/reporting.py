@@ -1,13 +1,12 @@
 """What reports and exports read. Each function gives only what was known at `moment`."""
 
 import datetime as dt
+import uuid
 from collections.abc import Sequence
 
 import pandas as pd
 
 from warehouse.store import Connection
-
-_SCORED = "(FROM outcomes_as_of($moment) WHERE status = 'scored' AND target IN $targets::VARCHAR[])"
 
 
 def headlines(db: Connection) -> pd.DataFrame:
@@ -60,65 +59,77 @@ def closes(db: Connection, moment: dt.datetime, series: str) -> pd.Series:
     return db.execute(query, [moment, series]).df().set_index("date")["close"]
 
 
-def outcomes(
-    db: Connection, moment: dt.datetime, targets: Sequence[str], first: dt.date, sessions: int
-) -> pd.DataFrame:
-    """Scored intervals from `first` on: the newest `sessions` of each target, model and kind."""
-    return db.execute(
-        f"""
-        SELECT target, model, kind, issued_at, target_date, horizon, level, lower, median, upper,
-            last_close, actual, covered, interval_score
-        FROM {_SCORED} WHERE target_date >= $first
-        QUALIFY dense_rank() OVER (
-            PARTITION BY target, model, kind, horizon ORDER BY target_date DESC
-        ) <= $sessions
-        ORDER BY target, model, kind, target_date, horizon, level, issued_at
-        """,
-        {"moment": moment, "targets": list(targets), "first": first, "sessions": sessions},
-    ).df()
+class Outcomes:
+    """The scored intervals of some targets from `first` on, as they were known at `moment`.
 
-
-def coverage(
-    db: Connection, moment: dt.datetime, targets: Sequence[str], first: dt.date
-) -> pd.DataFrame:
-    """The live and backtest records from `first` on, by model, horizon and level."""
-    return db.execute(
-        f"""
-        SELECT target, model, kind, horizon, level, count(*) AS sessions,
-            avg(covered::INTEGER) AS coverage,
-            round(favg((upper - lower) / last_close), 10) AS width,
-            round(favg(interval_score), 10) AS interval_score,
-            min(target_date) AS first_date, max(target_date) AS last_date
-        FROM {_SCORED} WHERE kind IN ('live', 'backtest') AND target_date >= $first
-        GROUP BY ALL ORDER BY ALL
-        """,
-        {"moment": moment, "targets": list(targets), "first": first},
-    ).df()
-
-
-def rivals(
-    db: Connection, moment: dt.datetime, target: str, model: str, first: dt.date
-) -> pd.DataFrame:
-    """Each model one session ahead, on the sessions it shares with `model`.
-
-    `ratio` is the weighted interval score of `model` over that of the rival.
+    They are joined to the prices once, into a table that ends with the connection.
     """
-    return db.execute(
-        f"""
-        WITH sessions AS (
-            SELECT model, kind, target_date, sum((1 - level) / 2 * interval_score) AS score,
-                bool_or(covered) FILTER (level = 0.9) AS covered
-            FROM {_SCORED}
-            WHERE horizon = 1 AND kind IN ('live', 'backtest') AND target_date >= $first
-            GROUP BY ALL
+
+    def __init__(
+        self, db: Connection, moment: dt.datetime, targets: Sequence[str], first: dt.date
+    ) -> None:
+        self._db, self._table = db, f"outcomes_{uuid.uuid4().hex}"
+        db.execute(
+            f"""
+            CREATE TEMPORARY TABLE {self._table} AS
+            SELECT target, model, kind, issued_at, target_date, horizon, level, lower, median,
+                upper, last_close, actual, covered, interval_score
+            FROM outcomes_as_of(?)
+            WHERE actual IS NOT NULL AND target IN ({", ".join("?" * len(targets))})
+                AND target_date >= ?
+            """,
+            [moment, *targets, first],
         )
-        SELECT kind, rival.model, count(*) AS sessions, avg(rival.covered::INTEGER) AS coverage,
-            sum(own.score) / nullif(sum(rival.score), 0) AS ratio
-        FROM sessions AS own JOIN sessions AS rival USING (kind, target_date)
-        WHERE own.model = $model GROUP BY ALL ORDER BY ALL
-        """,
-        {"moment": moment, "targets": [target], "model": model, "first": first},
-    ).df()
+
+    def newest(self, sessions: int, model: str | None = None) -> pd.DataFrame:
+        """The last `sessions` of each target, model, kind and horizon."""
+        return self._db.execute(
+            f"""
+            FROM {self._table} WHERE model = coalesce(?, model)
+            QUALIFY dense_rank() OVER (
+                PARTITION BY target, model, kind, horizon ORDER BY target_date DESC
+            ) <= ?
+            ORDER BY target, model, kind, target_date, horizon, level, issued_at
+            """,
+            [model, sessions],
+        ).df()
+
+    def coverage(self) -> pd.DataFrame:
+        """The live and backtest records, rounded so that the order of a sum cannot show."""
+        return self._db.execute(
+            f"""
+            SELECT target, model, kind, horizon, level, count(*) AS sessions,
+                avg(covered::INTEGER) AS coverage,
+                round(favg((upper - lower) / last_close), 10) AS width,
+                round(favg(interval_score), 10) AS interval_score,
+                min(target_date) AS first_date, max(target_date) AS last_date
+            FROM {self._table} WHERE kind IN ('live', 'backtest')
+            GROUP BY ALL ORDER BY ALL
+            """
+        ).df()
+
+    def rivals(self, model: str) -> pd.DataFrame:
+        """Each model one session ahead, on the sessions it shares with `model`.
+
+        `ratio` is the weighted interval score of `model` over that of the rival.
+        """
+        return self._db.execute(
+            f"""
+            WITH sessions AS (
+                SELECT target, model, kind, target_date,
+                    sum((1 - level) / 2 * interval_score) AS score,
+                    bool_or(covered) FILTER (level = 0.9) AS covered
+                FROM {self._table} WHERE horizon = 1 AND kind IN ('live', 'backtest')
+                GROUP BY ALL
+            )
+            SELECT target, kind, rival.model, count(*) AS sessions,
+                avg(rival.covered::INTEGER) AS coverage,
+                sum(own.score) / nullif(sum(rival.score), 0) AS ratio
+            FROM sessions AS own JOIN sessions AS rival USING (target, kind, target_date)
+            WHERE own.model = ? GROUP BY ALL ORDER BY ALL
+            """,
+            [model],
+        ).df()
 
 
 def stories(db: Connection, moment: dt.datetime, first: dt.date) -> pd.DataFrame:

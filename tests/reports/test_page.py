@@ -59,7 +59,7 @@ def test_live_and_backtest_records_stay_apart(page):
 
 
 def test_the_days_headlines_have_their_deciding_phrases_marked(page):
-    assert "4 stories since the previous issue: 2 bullish, 2 bearish" in section(page, "news")
+    assert "4 new stories: 2 bullish, 2 bearish" in section(page, "news")
     assert words(page, "//mark[@class='up']") == ["金價上漲", "金价新高"]
     assert words(page, "//mark[@class='down']") == ["金价暴跌", "黄金下 跌"]
     assert "上周旧闻" not in page
@@ -100,7 +100,7 @@ def test_a_first_day_without_news_says_so(bare):
     store(bare, forecast(bare, "spot_gold"))
     page = html()
     assert "No record yet" in section(page, "outlooks")
-    assert "No gold news since the previous issue" in section(page, "news")
+    assert "No new gold stories" in section(page, "news")
     assert "Nothing is scored yet" in section(page, "record")
     assert not re.search(r"\b(nan|NaT)\b", words(page, "//main")[0])
 
