@@ -38,6 +38,7 @@ MONTHS = {
     for word in words
     if sum(word in others for others in _BY_MONTH) == 1
 }
+MONTH_NAMES = [names.split()[0] for names in _MONTHS]  # in English
 WEEKDAYS = [name[:3] for name in _WEEKDAYS.split()[:7]]  # in English, from Monday
 # Words that may stand in a date and add nothing to it.
 IGNORED = _abbreviations(_WEEKDAYS, 2) | set(
@@ -53,6 +54,8 @@ ZONES = {
     "edt": "Etc/GMT+4",
     "est": "Etc/GMT+5",
     "cdt": "Etc/GMT+5",
+    "mdt": "Etc/GMT+6",
+    "mst": "Etc/GMT+7",
     "pdt": "Etc/GMT+7",
     "pst": "Etc/GMT+8",
     "bst": "Etc/GMT-1",

@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from ingest.files.calendar_words import IGNORED, MONTHS, WEEKDAYS, ZONES
+from ingest.files.calendar_words import IGNORED, MONTH_NAMES, MONTHS, WEEKDAYS, ZONES
 from ingest.files.grid import Cell, as_text
 from ingest.files.words import fold
 from warehouse.clock import now
@@ -18,7 +18,7 @@ _ISO_DAY = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _DIGITS = re.compile(r"([0-9]+)(?:[.,]([0-9]+))?")
 _CLOCK = re.compile(
     r"(?P<before>上午|下午|凌晨|早上|中午|晚上)? ?"
-    r"(?<![\d:])(?P<hour>\d{1,2})[:时点](?P<minute>\d\d?)分?"
+    r"(?<![\d:])(?P<hour>\d{1,2})(?:[:时点](?P<minute>\d\d?)分?|[时点]| ?(?=[ap]\.?m\b))"
     r"(?::?(?P<second>\d\d)秒?(?:[.,]\d+)?)?(?: ?(?P<after>[ap])\.?m\b\.?)?(?: uhr)?"
     r"(?: ?(?:utc|gmt)? ?(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?\b(?: \(.*\)|\[.*\])?)?"
 )
@@ -28,6 +28,7 @@ _CHINESE_WEEKDAY = re.compile(
     r"|\([一二三四五六日月火水木金土]\)|[ ,/-][一二三四五六日]$"
 )
 _CHINESE_DATE = re.compile(r"(民国)? ?(\d{1,4}) ?[年년] ?(\d\d?) ?[月월](?: ?(\d\d?) ?[日号일]?)?")
+_CHINESE_DIGITS = str.maketrans("〇○零一二三四五六七八九", "000123456789")
 
 
 class Spelling(NamedTuple):
@@ -55,7 +56,15 @@ def spell(cell: Cell, *, bare_numbers: bool = False) -> Spelling | None:
     text = fold(text).lstrip("'").removeprefix("中华")
     if digits := _DIGITS.fullmatch(text):
         return _from_number(digits[1], digits[2] or "", bare_numbers)
-    text = re.sub(r"^(\d{8})[ t](\d\d)(\d\d)(\d\d)(?!\d)", r"\1 \2:\3:\4", text)
+    return _from_text(text) or _from_text(_respelled(text))
+
+
+def is_date(cell: Cell, *, bare_numbers: bool = False) -> bool:
+    spelling = spell(cell, bare_numbers=bare_numbers)
+    return bool(spelling and spelling.days)
+
+
+def _from_text(text: str) -> Spelling | None:
     try:
         text, clock, zone = _take_time(text)
     except ValueError:
@@ -64,9 +73,21 @@ def spell(cell: Cell, *, bare_numbers: bool = False) -> Spelling | None:
     return spelling and spelling._replace(clock=clock, zone=zone)
 
 
-def is_date(cell: Cell, *, bare_numbers: bool = False) -> bool:
-    spelling = spell(cell, bare_numbers=bare_numbers)
-    return bool(spelling and spelling.days)
+def _respelled(text: str) -> str:
+    """A rarer form, rewritten as a usual one."""
+    text = re.sub(r"^(\d{8})[ t](\d\d)(\d\d)(\d\d)(?!\d)", r"\1 \2:\3:\4", text)  # 20240305 093000
+    text = re.sub(r"(?: klo)? (\d\d?)\.(\d\d)\.(\d\d)$", r" \1:\2:\3", text)  # 5/3/2024 16.00.00
+    text = re.sub(r"(?<=[a-z]{3}\d{4}):", " ", text)  # 05MAR2024:09:30:00
+    text = re.sub("[〇○零一二三四五六七八九十]+(?= ?[年月日号])", _arabic, text)
+    # 5-3月-24 and 3月 5, 2024: a Chinese locale's name for the month.
+    text = re.sub(r"\b(1[0-2]|[1-9])月(?=[ -]\d)", lambda m: MONTH_NAMES[int(m[1]) - 1], text)
+    return text.removesuffix("*")  # a footnote's mark
+
+
+def _arabic(numeral: re.Match[str]) -> str:
+    """二〇二四 is 2024, and 二十三 is 23."""
+    tens, ten, units = numeral[0].translate(_CHINESE_DIGITS).partition("十")
+    return f"{tens or 1}{units or 0}" if ten else tens
 
 
 def _take_time(text: str) -> tuple[str, time | None, tzinfo | None]:
@@ -81,7 +102,7 @@ def _take_time(text: str) -> tuple[str, time | None, tzinfo | None]:
         hour += 12 if hour < 3 else 0
     elif hour == 12 and (found["after"] or found["before"]):
         hour = 0
-    clock = time(hour, int(found["minute"]), int(found["second"] or 0))
+    clock = time(hour, int(found["minute"] or 0), int(found["second"] or 0))
     rest = f"{text[: found.start()]} {text[found.end() :]}".strip()
     zone: tzinfo | None = None
     if name := _ZONE_NAME.search(rest):

@@ -142,3 +142,15 @@ def test_doubt_is_refused_until_the_option_settles_it(cells):
 def test_a_bad_date_is_reported_with_its_line(cells):
     with pytest.raises(FileError, match=r"^line 3: "):
         read(cells.split())
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        *("二〇二四年十月二十三日", "23-10月-2024", "10月 23, 2024", "113/10/23＊"),
+        *("23/10/2024 16.00.00", "23.10.2024 klo 16.00.00", "23OCT2024:00:00:00"),
+        *("2024年10月23日 上午9点", "Oct 23, 2024 9 PM"),
+    ],
+)
+def test_rarer_spellings(cell):
+    assert read([cell]) == [date(2024, 10, 23)]
