@@ -95,7 +95,8 @@ def _evident(columns: list[Column]) -> Column | None:
     for role in _PREFERRED:
         best = [column for column in columns if column.role is role]
         if role is Role.CLOSE and len(best) > 1 and len({_owner(c) for c in best}) == 1:
-            best = [c for c in best if phrase(c.name) == "close"] or best  # rather than "Last"
+            closes = [c for c in best if phrase(c.name) in ("close", "close price")]
+            best = closes or best  # rather than "Last"
         if len(best) > 1:
             return None
         if best:

@@ -7,7 +7,7 @@ from ingest.files.dates import is_date, spell
 from ingest.files.delimited import split_header
 from ingest.files.grid import Cell, Grid, as_text, cell_at, is_blank
 from ingest.files.numbers import is_number
-from ingest.files.words import Role, is_detail, names_date, phrase, role_of
+from ingest.files.words import Role, date_rank, is_detail, names_date, phrase, role_of, spelled_out
 
 SAMPLE_ROWS = 200
 _DATE_PARTS = (("year", "yyyy", "年", "年份"), ("month", "mm", "月", "月份"), ("day", "dd", "日"))
@@ -62,12 +62,14 @@ def find_table(grid: Grid) -> Table | None:
     return None if start is None else _with_headers(grid, start, date_index)
 
 
-def _date_score(cells: list[Cell], index: int) -> tuple[int, bool, int]:
-    """How many cells are dates, whether the header says so, and how many are distinct."""
+def _date_score(cells: list[Cell], index: int) -> tuple[int, int, int]:
+    """How many cells are dates, how well the header says so, and how many are distinct."""
     dates = [cell for cell in cells if is_date(cell)]
     numbered = [cell for cell in cells if is_date(cell, bare_numbers=True)]
     above = cells[: cells.index(numbered[-1])] if numbered else []
-    named = any(names_date(c) and len(c) < 40 for c in above[:40] if isinstance(c, str))
+    labels = [cell for cell in above[:40] if isinstance(cell, str) and len(cell) < 40]
+    named = any(map(names_date, labels))
+    rank = max(filter(None, map(date_rank, labels)), default=0)
     if len(numbered) > 2 * len(dates):
         kinds = {spelling.kind for c in numbered if (spelling := spell(c, bare_numbers=True))}
         texts = [as_text(cell) for cell in numbered]
@@ -76,8 +78,8 @@ def _date_score(cells: list[Cell], index: int) -> tuple[int, bool, int]:
         titled = any(role_of(c) is Role.DATE or phrase(c) == "year" for c in map(as_text, above))
         if (by_itself and len(texts) > 2) or (named and titled and (ordered or kinds != {"year"})):
             # A price such as 45292 reads as a serial, so a column of real dates comes first.
-            return len(numbered), False, len(set(numbered))
-    return len(dates), named, len(set(dates))
+            return len(numbered), 0 if rank > 0 else -2, len(set(numbered))
+    return len(dates), rank, len(set(dates))
 
 
 def _first_dated_row(head: list[list[Cell]], date_index: int) -> int | None:
@@ -144,10 +146,12 @@ def _with_headers(grid: Grid, start: int, date_index: int) -> Table:
 def _header_cells(row: list[Cell], width: int, date_index: int, delimited: bool) -> list[str]:
     if delimited and len(row) == 1 and width > 1:
         row = split_header(as_text(row[0]), width) or row
-    cells = [" ".join(as_text(cell).split()) for cell in row]
+    cells = spelled_out([" ".join(as_text(cell).split()) for cell in row])
     # R and some pandas exports leave out the name of the first column, not even leaving a gap.
-    if date_index == 0 and len(cells) == width - 1 > 1 and not any(map(names_date, cells)):
-        return ["", *cells] if role_of(cells[0]) else cells
+    if len(cells) == width - 1 > 1 and role_of(cells[0]):
+        dated = [index + 1 for index, cell in enumerate(cells) if names_date(cell)]
+        if (dated or [0]) == [date_index]:
+            return ["", *cells]
     return cells
 
 

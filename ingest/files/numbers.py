@@ -16,7 +16,8 @@ _MISSING = re.compile(
     re.IGNORECASE,
 )
 _CURRENCY = (
-    r"(?:(?:US|HK|NT|R|A|C)?\$|[€£¥₹₺₽]|USD|EUR|GBP|CNY|RMB|CHF|JPY|HKD|TWD|INR|zł|kr|美?元)"
+    r"(?:(?:US|HK|NT|R|A|C)?\$|[€£¥₹₺₽]|USD|EUR|GBP|CNY|RMB|CHF|JPY|HKD|TWD|INR"
+    r"|zł|kr\.?|Kč|Ft|lei|TL|руб\.?|美?元)"
 )
 _DRESSING = re.compile(
     rf"^'|^([-+]?){_CURRENCY} ?| ?(?:{_CURRENCY}(?:/(?:oz|g|kg|克|盎司))?|%)$", re.IGNORECASE

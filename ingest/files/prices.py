@@ -1,7 +1,7 @@
 """A price file becomes one series of bars."""
 
 from dataclasses import dataclass, replace
-from datetime import time
+from datetime import date, time
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 from ingest.files.bars import clean_bars, frequency
 from ingest.files.columns import Choice, choose_columns, matching
 from ingest.files.date_order import Dates, read_dates
-from ingest.files.dates import is_date
+from ingest.files.dates import is_date, spell
 from ingest.files.grid import Cell, FileError, Hints, Remarks, as_text, cell_at
 from ingest.files.instruments import pick_instrument
 from ingest.files.layout import Table, find_table
@@ -93,7 +93,7 @@ def _from_table(table: Table, hints: Hints, remarks: Remarks) -> PriceFile:
     rows, lines = data_rows(table, choice.close.index, remarks)
     cells = [cell_at(row, table.date_index) for row in rows]
     dates = read_dates(cells, lines, table.headers, hints.date_order)
-    remarks.notes += filter(None, [choice.note, *dates.notes])
+    remarks.notes += filter(None, [choice.note, _which_dates(table), *dates.notes])
     days = _session_days(dates, remarks)
 
     mark = (
@@ -123,6 +123,21 @@ def _with_own_dates(table: Table, choice: Choice) -> Table:
             rows = [row if any(c != "" for c in row[index:end]) else [] for row in table.grid.rows]
             return replace(table, date_index=index, grid=replace(table.grid, rows=rows))
     return table
+
+
+def _which_dates(table: Table) -> str | None:
+    """A note that names the column of dates, if another one tells a different story."""
+    sample = table.sample()[:5]
+
+    def days(index: int) -> list[dict[str, date] | None]:
+        spellings = (spell(cell_at(row, index), bare_numbers=index == own) for row in sample)
+        return [spelling and spelling.days for spelling in spellings]
+
+    own = table.date_index
+    rivals = (days(column.index) for column in table.columns if column.index != own)
+    if any(all(rival) and rival != days(own) for rival in rivals):
+        return f"of several columns of dates, {table.columns[own].name!r} was read"
+    return None
 
 
 def _decimal_mark(

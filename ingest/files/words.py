@@ -45,15 +45,16 @@ _EUROPEAN = {
     Role.ADJUSTED: "ajustado ajusté bereinigt aggiustata",
     Role.OPEN: "apertura abertura ouverture ouv eröffnung eröffn eröffnungskurs erster "
     "openingskoers otwarcie öppen öppning åbning åpning avaus açılış откр открытие otevření "
-    "άνοιγμα",
+    "άνοιγμα eröffnungspreis öppningskurs åbningskurs åpningskurs deschidere nyitó",
     Role.HIGH: "máximo máxima massimo haut hoch höchst höchstkurs tageshoch hoog hoogste "
-    "najwyższy högst högsta høj høy ylin yüksek макс максимум υψηλό",
+    "najwyższy högst högsta høj høy ylin yüksek макс максимум υψηλό höchstpreis "
+    "højeste høyeste maxim",
     Role.LOW: "mínimo mínima bas tief tiefst tiefstkurs tagestief laag laagste najniższy lägst "
-    "lägsta lav alin düşük мин минимум χαμηλό",
+    "lägsta lav alin düşük мин минимум χαμηλό tiefstpreis laveste minim",
     Role.CLOSE: "último cierre fechamento fecho chiusura dernier clôture fermeture schluss "
     "schlusskurs schlusspreis zuletzt letzter laatste slot slotkoers zamknięcie ostatnio senaste "
     "stängning slutkurs sidste siste sluttkurs viimeisin päätös şimdi kapanış закрытие закр "
-    "závěr poslední záró τελευταία κλείσιμο",
+    "závěr poslední záró τελευταία κλείσιμο stängningskurs lukkekurs închidere",
     Role.PRICE: "precio preço prezzo prix preis goldpreis prijs pris hinta cena fiyat kurs koers "
     "cours cotización cotação quotazione valor valore valeur wert waarde цена курс ціна ár τιμή",
     Role.DATE: "fecha datum dato dia jour tag giorno zeit tarih päivämäärä pvm дата ημερομηνία",
@@ -80,8 +81,15 @@ _SUMMARY = (
 )
 _DETAIL = (
     "id code ticker symbol unit units multiplier frequency decimals series name updated "
-    "指标 代码 单位 频率 时间 编号"
+    "dezimalstellen einheit 指标 代码 单位 频率 时间 编号"
 )
+# Dates that stand beside a session's own: when the row was written, paid for or runs out.
+_SIDE_DATE = (
+    "update updated modified created loaded download downloaded published release settle "
+    "settlement value_date delivery expiry expiration maturity valuta "
+    "更新 修改 创建 录入 采集 下载 发布 公告 结算 交割 交收 到期"
+)
+_INITIALS = {"o": Role.OPEN, "h": Role.HIGH, "l": Role.LOW, "c": Role.CLOSE}
 
 _SIMPLIFIER = opencc.OpenCC("t2s")
 _UNMARKED = str.maketrans("ıłø", "ilo")  # letters that Unicode does not split from their mark
@@ -117,6 +125,7 @@ _ROLES = {
 _EUROPEAN_WORD = _pattern(*_EUROPEAN.values())
 _SUMMARY_WORD = _pattern(_SUMMARY)
 _DETAIL_WORD = _pattern(_DETAIL)
+_SIDE_DATE_WORD = _pattern(_SIDE_DATE)
 
 
 def role_of(header: str) -> Role | None:
@@ -130,6 +139,18 @@ def role_of(header: str) -> Role | None:
 def names_date(header: str) -> bool:
     words = phrase(header)
     return bool(_ROLES[Role.DATE].search(words)) or words in ("year", "month", "年", "年份")
+
+
+def date_rank(header: str) -> int:
+    """How likely a column of dates so headed holds the sessions: 1, 0 if unknown, or -1."""
+    return -1 if _SIDE_DATE_WORD.search(phrase(header)) else int(names_date(header))
+
+
+def spelled_out(headers: list[str]) -> list[str]:
+    """O, H, L and C are a bar only if all four are there: a lone C may be a ticker."""
+    if not _INITIALS.keys() <= {header.lower() for header in headers}:
+        return headers
+    return [_INITIALS[h.lower()].value if h.lower() in _INITIALS else h for h in headers]
 
 
 def instrument(header: str) -> str:

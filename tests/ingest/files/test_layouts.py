@@ -54,6 +54,12 @@ def assert_read(file, whole_bars):
 # fmt: off
 PORTAL = '"{d}.{m}.{y}","{c}","{o}","{h}","{l}","1,5K","0,3%"'
 LAYOUTS = {
+    "danish": ("Dato;Åbningskurs;Højeste;Laveste;Lukkekurs", "{iso};{o} kr.;{h};{l};{c} kr.", "comma"),
+    "romanian": ("Data;Deschidere;Maxim;Minim;Închidere", "{iso};{o};{h};{l};{c} lei", "comma"),
+    "initials": ("d,o,h,l,c,v", "{iso},{o},{h},{l},{c},7"),
+    "close beside last": ("Date,Open Price,High Price,Low Price,Last Price,Close Price", "{iso},{o},{h},{l},{o},{c}"),
+    "r with row names": ('"Date" "Open" "High" "Low" "Close"', '"{n}" {iso} {o} {h} {l} {c}'),
+    "details in german": ("Datum;Erster;Hoch;Tief;Schluss\nDezimalstellen;2;2;2;2", "{iso};{o};{h};{l};{c}", "comma"),
     "german portal": ("Datum,Zuletzt,Eröffn.,Hoch,Tief,Vol.,+/- %", PORTAL, "german"),
     "french portal": ("Date,Dernier,Ouv., Plus Haut,Plus Bas,Vol.,Variation %", PORTAL, "french"),
     "italian portal": ("Data,Ultimo,Apertura,Massimo,Minimo,Vol.,Var. %", PORTAL, "german"),
@@ -315,3 +321,12 @@ def test_bars_stamped_on_the_eve_belong_to_the_next_day(tmp_path):
     file = read(tmp_path, "\n".join(["time,close", *rows]))
     assert_read(file, whole_bars=False)
     assert any("next day" in note for note in file.remarks.notes)
+
+
+@pytest.mark.parametrize(
+    ("other", "own"), [("更新时间", "日期"), ("Settlement Date", "Trade Date"), ("Expiry date", "")]
+)
+def test_of_several_columns_of_dates_the_sessions_are_read(tmp_path, other, own):
+    file = read(tmp_path, export(f"{other},{own},Close", "{y}-02-{d},{iso},{c}"))
+    assert_read(file, whole_bars=False)
+    assert f"{own or 'column 2'!r} was read" in file.remarks.notes[0]
