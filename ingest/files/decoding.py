@@ -80,7 +80,8 @@ def _code_page(data: bytes, sample: bytes) -> str:
     best = max(scores, key=scores.__getitem__)
     if scores[best][0]:
         return best
-    if accents_only:
+    # Half of a Big5 character can be an ASCII letter, but no accent reads as ¼ or µ.
+    if accents_only and not re.search(rb"[\xa4-\xbe][A-Za-z]", sample):
         return "cp1252"
     if scores[chinese][1] >= 0.8:
         return chinese

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 
-from ingest.files.dates import spell
+from ingest.files.dates import is_date, spell
 from ingest.files.grid import Cell, FileError, Grid, as_text, tidy
 from ingest.files.limits import MAX_CELL_CHARACTERS, check_rows
 from ingest.files.numbers import is_number
@@ -53,7 +53,10 @@ def split_header(text: str, width: int) -> list[Cell] | None:
 
 def _detect(lines: list[str]) -> str:
     """The delimiter that sets the most dates and numbers free."""
-    sample = [line[:20_000] for line in lines[:_SAMPLE_LINES]]
+    sample = [line[: MAX_CELL_CHARACTERS // _SAMPLE_LINES - 1] for line in lines[:_SAMPLE_LINES]]
+    # An article's body may hold a table of its own, which would outscore the real rows.
+    if plain := next((d for d in ",\t;" if _has_dated_first_record(sample, d)), None):
+        return plain
     scores = {delimiter: _score(sample, delimiter) for delimiter in _NAMES if delimiter != " "}
     best = max(scores, key=scores.__getitem__)
     headed = best in sample[0] and any(best in line for line in sample[1:])
@@ -64,6 +67,16 @@ def _detect(lines: list[str]) -> str:
     ):
         return " "
     return best if scores[best] else max(scores, key="".join(sample[:5]).count)
+
+
+def _has_dated_first_record(sample: list[str], delimiter: str) -> bool:
+    """Whether the first line is a header, and the record below fits it with a date in place."""
+    reader = csv.reader((f"{line}\n" for line in sample), **_dialect(delimiter))
+    header, record = next(reader, []), next(reader, [])
+    return len(header) == len(record) > 1 and any(
+        _is_date_header(tidy(name)) and is_date(tidy(cell))
+        for name, cell in zip(header, record, strict=True)
+    )
 
 
 def _score(sample: list[str], delimiter: str) -> float:

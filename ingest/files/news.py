@@ -15,6 +15,7 @@ from ingest.files.dates import is_date
 from ingest.files.grid import Cell, FileError, Grid, Hints, Remarks, as_text, cell_at, is_blank
 from ingest.files.opening import load, read_grids
 from ingest.files.words import is_summary, phrase
+from ingest.spiders.text import from_html
 
 DEFAULT_TIMEZONE = "Asia/Shanghai"
 
@@ -37,6 +38,7 @@ _HEADERS = {
 _CLOCK = re.compile(r"\D{0,3}\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?", re.IGNORECASE)
 _CONTROL = re.compile(r"\x1b\[[0-9;]*m|_x000D_|[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]")
 _PARAGRAPH = re.compile(r"(?:<|&lt;)(?:/p|/div|br ?/?)(?:>|&gt;)", re.IGNORECASE)
+_NO_TEXT = ("NA", "NaN", "nan", "NULL", "None", "\\N")  # as R, pandas and databases write it
 _FIRST_YEAR = 1900
 
 
@@ -173,7 +175,9 @@ def _is_footer(grid: Grid, index: int, fields: dict[str, int]) -> bool:
 
 def _times(dates: Dates, lines: list[int], zone: tzinfo, remarks: Remarks) -> pd.DataFrame:
     # Data frames and spreadsheets write a bare date as midnight.
-    padded = all(s.clock in (None, time()) and not s.zone for s in dates.spellings)
+    padded = all(
+        s.clock in (None, time()) and (not s.zone or s.kind == "unix") for s in dates.spellings
+    )
     published, bare, unzoned = [], 0, 0
     for day, spelling, line in zip(dates.days, dates.spellings, lines, strict=True):
         if spelling.kind in ("month", "short month", "year"):
@@ -201,7 +205,8 @@ def _times(dates: Dates, lines: list[int], zone: tzinfo, remarks: Remarks) -> pd
 
 def _text(cell: Cell) -> str:
     text = _CONTROL.sub("", as_text(cell).replace("\r\n", "\n").replace("\r", "\n"))
-    return unicodedata.normalize("NFC", text).replace("\xa0", " ").strip()
+    text = unicodedata.normalize("NFC", text).replace("\xa0", " ").strip()
+    return "" if text in _NO_TEXT else text
 
 
 def _strip_markup(articles: pd.DataFrame, remarks: Remarks) -> None:
@@ -213,8 +218,4 @@ def _strip_markup(articles: pd.DataFrame, remarks: Remarks) -> None:
 
 
 def _without_tags(body: str) -> str:
-    from w3lib.html import remove_tags, remove_tags_with_content
-
-    markup = _PARAGRAPH.sub("\n", body if "<" in body else html.unescape(body))
-    text = html.unescape(remove_tags(remove_tags_with_content(markup, ("script", "style"))))
-    return _text(re.sub(r"\s*\n\s*", "\n", text))
+    return from_html(body if "<" in body else html.unescape(body))

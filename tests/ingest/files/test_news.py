@@ -65,6 +65,8 @@ def test_every_way_of_saving_gives_the_same_articles(tmp_path, way):
         ("2024年1月15日 下午3:05", None, "2024-01-15 07:05:00"),
         ("Mon, 15 Jan 2024 09:30:00 GMT", None, "2024-01-15 09:30:00"),
         ("Jan 15, 2024 9:30AM EST", None, "2024-01-15 14:30:00"),
+        ("Jan 15, 2024 9 PM", None, "2024-01-15 13:00:00"),
+        (1705276800000, None, "2024-01-15 15:59:59"),  # a bare date, as pandas writes it in JSON
         (1705311000, None, "2024-01-15 09:30:00"),
         (1705311000123, None, "2024-01-15 09:30:00"),
     ],
@@ -119,3 +121,30 @@ def test_text_stays_text_unless_the_body_is_a_web_page(tmp_path):
     articles = read(tmp_path, json.dumps(records)).articles
     assert articles["title"].tolist() == [texts[0]] * 2
     assert articles["body"].tolist() == [texts[0], "金价&银价\n上涨"]
+
+
+def test_a_comparison_in_a_web_page_is_not_a_tag(tmp_path):
+    text = "date,body\n2024-01-15,<p>金价<2000 而银价>30</p>"
+    assert read(tmp_path, text).articles["body"].tolist() == ["金价<2000 而银价>30"]
+
+
+def test_a_table_in_a_body_does_not_decide_the_separator(tmp_path):
+    body = "行情\n" + "2024-01-12\t2031.5\t2051.5\n" * 9 + "完"
+    file = read(tmp_path, f'title,body,published_at\n金价,"{body}",2024-01-15')
+    assert file.articles["body"].tolist() == [body]
+
+
+def test_a_mark_for_no_value_is_not_text(tmp_path):
+    file = read(tmp_path, "date,title,body,source\n2024-01-15,金价,NA,NULL")
+    assert file.articles[["body", "source"]].to_numpy().tolist() == [["", ""]]
+
+
+def test_a_body_over_the_limit_is_refused(tmp_path):
+    body = ("金" * 20_000 + "\n") * 60
+    with pytest.raises(FileError, match="line 2: a cell is over the limit"):
+        read(tmp_path, f'date,body\n2024-01-15,"{body}"')
+
+
+def test_two_big5_characters_are_not_taken_for_accents(tmp_path):
+    (tmp_path / "news").write_bytes("date,title\n2024-01-15,噴發".encode("big5"))
+    assert read_news(tmp_path / "news", Hints()).articles["title"].tolist() == ["噴發"]
