@@ -1,8 +1,6 @@
 """Any RSS or Atom feed."""
 
-import re
 from datetime import UTC, datetime, time
-from email.utils import parsedate_to_datetime
 from io import BytesIO
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -10,12 +8,12 @@ from zoneinfo import ZoneInfo
 import feedparser
 from scrapy.http import Request, Response
 
+from ingest.files.dates import Spelling, spell
 from ingest.messages import Page, Story, Task
 from ingest.spiders.base import SourceSpider, changed, news_page, web_link
 from ingest.spiders.text import from_html, tidy
 
 _PACIFIC = ZoneInfo("America/Los_Angeles")
-_YEAR_FIRST = re.compile(r"(\d{4})[-/年](\d\d?)[-/月](\d\d?)日?[T\s]*(.*)")
 
 
 class FeedSpider(SourceSpider):
@@ -58,16 +56,17 @@ def _text(detail: Any) -> str:
 
 def read_time(stamp: str, zone: ZoneInfo) -> tuple[datetime, bool]:
     """A feed's time in UTC, and whether it gave only a date. `zone` serves where it names none."""
-    stamp = stamp.strip()
-    if zone.key.startswith("Asia/"):
-        stamp = stamp.removesuffix(" CST")  # China's, where RFC 822 would read Chicago's
-    date_only = ":" not in stamp
-    if parts := _YEAR_FIRST.fullmatch(stamp):
-        year, month, day, clock = parts.groups()
-        clock = re.sub(r"^(\d):", r"0\1:", clock.replace(" ", "")) or "00:00"
-        moment = datetime.fromisoformat(f"{year}-{month:0>2}-{day:0>2}T{clock}")
-    else:
-        # RFC 822 has no colon in an offset, and reads -0000 as no zone at all.
-        stamp = re.sub(r"(?:GMT|UTC)?([+-]\d\d):?(\d\d)$", r"\1\2", stamp).replace("-0000", "+0000")
-        moment = parsedate_to_datetime(f"{stamp} 00:00" if date_only else stamp)
-    return moment.replace(tzinfo=moment.tzinfo or zone).astimezone(UTC), date_only
+    stamp = " ".join(stamp.split())
+    if stamp.endswith(" CST") and not zone.key.startswith("Asia/"):
+        stamp = stamp.replace("CST", "-0600")  # Chicago's in RFC 822, but China's in China
+    # A zone name that the reader does not know counts only if `zone` itself goes by it.
+    rest, _, name = stamp.rpartition(" ")
+    own_names = {datetime(2025, month, 1, tzinfo=zone).tzname() for month in (1, 7)}
+    spelling = spell(stamp) or (name in own_names and spell(rest)) or Spelling({})
+    days = set(spelling.days.values())
+    if spelling.kind == "named":  # RFC 822's two-digit year comes last
+        days &= {spelling.day("dmy")}
+    if len(days) != 1 or "month" in spelling.kind:
+        raise ValueError(f"{stamp!r} is not a time")
+    moment = datetime.combine(days.pop(), spelling.clock or time(), spelling.zone or zone)
+    return moment.astimezone(UTC), spelling.clock is None

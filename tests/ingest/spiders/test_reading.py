@@ -136,11 +136,23 @@ def test_atom_and_gbk_feeds():
         "2023-02-05T23:00:00.000Z",
         "2023-02-06 07:00:00  +0800",
         "2023/2/6 7:00",
+        "Mon, 06 Feb 2023 00:00:00 CET",
+        "Sun, 05 Feb 2023 6:00 PM ET",
+        "Sun, 05 Feb 23 16:00:00 MST",
+        "2023-02-05 23:00:00 UTC",
         "2023年2月6日 07:00",
     ],
 )
 def test_feed_times(stamp):
     assert read_time(stamp, SHANGHAI) == (utc("2023-02-05T23:00Z"), False)
+
+
+def test_a_zone_name_is_never_ignored():
+    stamp = "Mon, 06 Feb 2023 04:30:00 IST"
+    with pytest.raises(ValueError, match="not a time"):
+        read_time(stamp, SHANGHAI)
+    assert read_time(stamp, ZoneInfo("Asia/Kolkata"))[0] == utc("2023-02-05T23:00Z")
+    assert read_time("5 Feb 2023 17:00 CST", ZoneInfo("UTC"))[0] == utc("2023-02-05T23:00Z")
 
 
 @given(st.integers(10**9, 4 * 10**9), st.integers(-12 * 4, 14 * 4))
