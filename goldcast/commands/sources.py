@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from goldcast.commands.common import EXIT_CODES, Home, open_home, print_table
+from goldcast.commands.common import EXIT_CODES, Home, date_option, open_home, print_table
 from warehouse.errors import GoldcastError
 
 Sources = Annotated[
@@ -18,7 +18,7 @@ def crawl(
     sources: Sources = None,
     since: Annotated[
         dt.datetime | None,
-        typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Backfill from this day."),
+        date_option("--since", "Backfill from this day."),
     ] = None,
     home: Home = None,
 ) -> None:
@@ -29,6 +29,7 @@ def crawl(
     Example: goldcast crawl cnyes --since 2025-01-01
     """
     from ingest.crawl import crawl as crawl_sources
+    from nlp.scoring import score_new_articles
 
     settings, warehouse = open_home(home)
     outcomes = crawl_sources(
@@ -38,6 +39,7 @@ def crawl(
         ["Source", "Outcome", "New rows", "Cause"],
         [(each.source, each.outcome, each.rows, each.cause) for each in outcomes],
     )
+    score_new_articles(warehouse, settings.opinion)
     asked = [each for each in outcomes if each.outcome != "skipped"]
     _exit([each.failed for each in asked], any(each.rows for each in asked))
 

@@ -8,7 +8,7 @@ import pytest
 from goldcast.demo.server import Reply
 from ingest.sources import BUILT_IN
 from tests.support.cli import invoke
-from tests.support.sources import BLOCK_PAGE
+from tests.support.sources import BLOCK_PAGE, query
 from warehouse.errors import GoldcastError
 
 
@@ -50,3 +50,10 @@ def test_crawl_exit_codes(server, warehouse):
     point_at(server.use(), warehouse)
     with pytest.raises(GoldcastError, match="Every source is off"):
         invoke("crawl")
+
+
+def test_crawled_news_is_scored(server, warehouse):
+    point_at(server.use("wallstreetcn"), warehouse)
+    assert invoke("crawl").exit_code == 0
+    [(stored, scored)] = query(warehouse, "SELECT count(*), count(score) FROM news")
+    assert stored == scored > 0
