@@ -87,7 +87,8 @@ def _records(text: str, required: tuple[str, ...]) -> Iterator[tuple[int, dict[s
     """The rows of a table with a header, with their line numbers. Tabs and semicolons work too."""
     first = text.lstrip().partition("\n")[0]
     delimiter = max(",\t;", key=first.count)
-    quote = None if delimiter == "\t" else '"'  # headlines hold quotes, and a TSV escapes nothing
+    # Headlines hold quotes, and a TSV escapes nothing unless it quotes its header too.
+    quote = None if delimiter == "\t" and not first.startswith('"') else '"'
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, quotechar=quote, strict=True)
     rows = (cells for row in reader if any(cells := [cell.strip() for cell in row]))
     try:
@@ -95,6 +96,11 @@ def _records(text: str, required: tuple[str, ...]) -> Iterator[tuple[int, dict[s
         if not set(required) <= set(header):
             raise GoldcastError(f"its first line must name the columns {' and '.join(required)}")
         for cells in rows:
+            if any(cells[len(header) :]):
+                raise GoldcastError(
+                    f"line {reader.line_num}: it has more cells than the header; "
+                    f"text with {delimiter!r} in it needs quotes"
+                )
             yield (
                 reader.line_num,
                 dict.fromkeys(header, "") | dict(zip(header, cells, strict=False)),

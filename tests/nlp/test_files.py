@@ -20,10 +20,15 @@ def test_a_file_as_a_european_spreadsheet_saves_it():
     assert parse_lexicon(text) == {"喷发": Entry("move", 1.5), "黄金": Entry("topic")}
 
 
+def test_a_tsv_that_quotes_every_cell():
+    assert parse_lexicon('"word"\t"kind"\n"黄金"\t"topic"\n') == {"黄金": Entry("topic")}
+
+
 @pytest.mark.parametrize(
     ("row", "message"),
     [
         ("喷发,verb,1,", "line 3: the kind 'verb'"),
+        ("喷发,move,1,,5", "line 3: it has more cells"),
         ("喷发,move,,", "line 3: a move word needs a weight"),
         ("喷发,move,nan,", "line 3: a move word needs a weight"),
         ("喷发,end,-1,", "line 3: .* from 0 to"),
