@@ -6,7 +6,6 @@ Private: the stable interface is the command line, the settings and the SQL view
 import datetime as dt
 import logging
 import signal
-import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -30,8 +29,9 @@ from warehouse.clock import LIVE_WINDOW
 from warehouse.errors import GoldcastError
 from warehouse.forecasts import Kind
 from warehouse.history import History
+from warehouse.issues import IssueTimes
 from warehouse.ledger import Run
-from warehouse.missed import CATCH_UP, REPLAY, Missed, missed_issues, replay_time
+from warehouse.missed import CATCH_UP, REPLAY, Missed, missed_issues
 from warehouse.prices import newest_dates
 from warehouse.store import Warehouse
 
@@ -80,10 +80,7 @@ class Job:
             issued_at = clock.now()
             kind: Kind = "live" if timetable.is_on_time(issued_at) else "off_schedule"
             if command == "schedule" and run.issue_date and kind != "live":
-                issued_at, kind = (
-                    replay_time(self.warehouse, timetable.issue_on(run.issue_date)),
-                    "late",
-                )
+                issued_at, kind = self.issue_time(run.issue_date), "late"
             self._publish(run, result, issued_at, kind, crawled=crawling)
         return result
 
@@ -95,6 +92,12 @@ class Job:
             self._publish(run, result, issued_at, "as_of", crawled=crawling)
         return result
 
+    def issue_time(self, day: dt.date) -> dt.datetime:
+        """When a forecast made afterwards for this day is issued."""
+        timetable = self.warehouse.timetable
+        with self.warehouse.read() as db:
+            return IssueTimes(db, timetable).actual(timetable.issue_on(day))
+
     def catch_up(self) -> None:
         """Make up the missed days whose closes have arrived, and finish any interrupted run."""
         timetable, now = self.warehouse.timetable, clock.now()
@@ -104,7 +107,7 @@ class Job:
             for miss in missed_issues(self.warehouse, self.forecast.targets, now)
             if miss.date >= oldest and miss.catch_ups < CATCH_UP_TRIES
         ]
-        if any(not self._has_close(miss, known_by=now) for miss in missed):
+        if any(self._crawlable(m.target) and not self._has_close(m, known_by=now) for m in missed):
             self._crawl(Run(CATCH_UP))
         # A close that was truly late stays late: the replay would be refused as the live run was.
         days = {
@@ -115,10 +118,9 @@ class Job:
         with self.warehouse.read() as db:
             days.update(day for day in ledger.unfinished_issues(db) if day >= oldest)
         for day in sorted(days):
-            issue = timetable.issue_on(day)
             log.info("Catching up on %s", day)
-            is_newest = issue == timetable.last_issue(now)
-            issued_at = replay_time(self.warehouse, issue)
+            issued_at = self.issue_time(day)
+            is_newest = issued_at >= timetable.last_issue(now)
             with self._recorded(CATCH_UP, issued_at, notify=is_newest) as (run, result):
                 self._publish(run, result, issued_at, "late", crawled=False)
             _log(result)
@@ -269,6 +271,7 @@ class Service:
         self._issued: dt.datetime | None = None
         self._caught_up: dt.datetime | None = None
         self._next_poll = clock.now()
+        self._stopping = False
 
     def tick(self) -> None:
         timetable, now = self.job.warehouse.timetable, clock.now()
@@ -295,20 +298,24 @@ class Service:
         timer.add_job(
             due.set, "cron", day_of_week="mon-fri", hour=at.hour, minute=at.minute, second=at.second
         )
-        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-        with warehouse.lock("schedule", 0), suppress(KeyboardInterrupt, SystemExit):
+        signal.signal(signal.SIGTERM, self._stop)
+        with warehouse.lock("schedule", 0), suppress(KeyboardInterrupt):
             with warehouse.write() as db:
                 Run("schedule").record(db, "start")
             timer.start()
             self._announce_next()
-            while True:
+            while not self._stopping:
                 self.tick()
                 # Timers stand still while a laptop sleeps, so the wall clock is also read often.
-                due.wait(20)
+                due.wait(0 if self._stopping else 20)
                 due.clear()
         if timer.running:
             timer.shutdown()
         log.info("Stopped.")
+
+    def _stop(self, *_: object) -> None:
+        self._stopping = True  # in case a library swallows the exception
+        raise KeyboardInterrupt
 
     def _issue(self, issue: dt.datetime) -> None:
         self._issued, self._caught_up = issue, None

@@ -144,7 +144,7 @@ class Backtest:
         if not self.folder:
             return None
         newest = origin_for(self.history, self.target, stretch.sessions[-1])
-        live = [self.history.live_issues.get((self.target, day)) for day in stretch.sessions]
+        live = [origin_for(self.history, self.target, day).issued_at for day in stretch.sessions]
         key = f"{stretch.sessions}{live}{fingerprint(walk.model, newest)}"
         return self.folder / f"{walk.name}-{hashlib.sha256(key.encode()).hexdigest()[:20]}.npz"
 

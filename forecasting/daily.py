@@ -66,6 +66,13 @@ def late_inputs(warehouse: Warehouse, options: ForecastOptions, moment: dt.datet
     return [series for series in needed if known.is_stale(series)]
 
 
+def _is_outdated(forecast: Published, origin: Origin) -> bool:
+    """An off-schedule forecast gives way once a newer close has come. A scheduled one stands."""
+    return not forecast.on_schedule and any(
+        origin.known.newest(use.input) != use.newest for use in forecast.inputs
+    )
+
+
 @dataclass
 class _Issue:
     warehouse: Warehouse
@@ -89,9 +96,10 @@ class _Issue:
         if session is None:
             day = timetable.local(self.issued_at).date()
             return TargetResult(self.target, "holiday", f"{self.target} has no session on {day}")
-        if earlier := self._already_published(session):
-            return TargetResult(self.target, "unchanged", forecasts=earlier)
         origin = origin_for(self.history, self.target, session, self.issued_at)
+        earlier = self._already_published(session)
+        if earlier and not _is_outdated(earlier[0], origin):
+            return TargetResult(self.target, "unchanged", forecasts=earlier)
         try:
             self._check(origin)
         except NoForecast as refusal:

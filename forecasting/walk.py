@@ -19,12 +19,10 @@ _FIRST_MONDAY = np.datetime64("1970-01-05")
 def origin_for(
     history: History, target: str, session: dt.date, issued_at: dt.datetime | None = None
 ) -> Origin:
-    """By default a session is forecast when its live forecast was, or else at its issue time."""
-    issued_at = (
-        issued_at
-        or history.live_issues.get((target, session))
-        or scheduled_issue(history.catalogue[target], history.timetable, session)
-    )
+    """By default a session is forecast when that morning's run was, or else at its issue time."""
+    if issued_at is None:
+        scheduled = scheduled_issue(history.catalogue[target], history.timetable, session)
+        issued_at = history.issues.actual(scheduled, target)
     return Origin(history.known_at(issued_at), target, session)
 
 

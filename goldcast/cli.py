@@ -51,13 +51,16 @@ def _before_any_command(
         os.environ[HOME_VARIABLE] = str(home)
 
 
-def _add(*commands: Callable[..., None]) -> None:
+def _add(*commands: Callable[..., None], **parsing: bool) -> None:
     for command in commands:
         # Given whole, the summary is wrapped in the list of commands and not cut short.
-        app.command(short_help=(command.__doc__ or "").partition("\n")[0])(command)
+        summary = (command.__doc__ or "").partition("\n")[0]
+        app.command(short_help=summary, context_settings=parsing)(command)
 
 
-_add(daily.run, daily.demo, daily.schedule, status.status, report.report, storage.sql)
+_add(daily.run, daily.demo, daily.schedule, status.status, report.report)
+# A query may begin with an SQL comment, which looks like a flag.
+_add(storage.sql, ignore_unknown_options=True)
 _add(sources.crawl, sources.doctor, opinion.sentiment, backtest.backtest, reproduce.reproduce)
 _add(status.models, status.config, storage.backup, storage.restore)
 app.add_typer(imports.app, name="import")

@@ -14,7 +14,6 @@ import pandas as pd
 from ingest.messages import Bar, Fault, FaultKind, Story
 from ingest.sources import describe
 from warehouse import clock, crawls
-from warehouse.arrival import record_crawl
 from warehouse.atomic import replacing
 from warehouse.ledger import Run
 from warehouse.news import store_articles
@@ -118,7 +117,6 @@ class Harvest:
             for basket in baskets:
                 step = f"crawl:{basket.source}"
                 if basket.asked and not basket.recorded:
-                    record_crawl(db, basket.source, self.started_at)
                     crawls.close_interrupted_crawls(db, self.run.id, step)
                     basket.recorded = True
                 self._store_bars(db, basket, fetched_at)

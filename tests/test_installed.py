@@ -57,5 +57,5 @@ def test_the_demo_and_the_manuals_queries(demo, tmp_path):
     queries = re.search(r"```sql\n(.*?)```", manual, re.DOTALL)[1].split("\n\n")
     assert len(queries) >= 12
     for query in queries:
-        rows = invoke("sql", "--format", "csv", "--", query).stdout.splitlines()[1:]
+        rows = invoke("sql", query, "--format", "csv").stdout.splitlines()[1:]
         assert rows, query

@@ -45,7 +45,7 @@ def parse(line):
     return command.name, command.make_context(command.name, words).params
 
 
-@pytest.mark.parametrize(("name", "command"), commands(), ids=dict(commands()))
+@pytest.mark.parametrize(("name", "command"), list(commands()), ids=list(dict(commands())))
 def test_every_command_and_flag_is_documented_and_has_an_example(name, command):
     assert name in MANUAL
     assert name.count(" ") != 1 or f"`{name}" in PAGES[ROOT / "docs" / "commands.md"]

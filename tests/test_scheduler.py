@@ -14,9 +14,9 @@ from goldcast.commands.daily import open_job
 from tests.support.cli import invoke
 from tests.support.market import load, simulate, utc
 from warehouse import clock
-from warehouse.arrival import record_crawl
 from warehouse.calendars import Calendar
 from warehouse.errors import GoldcastError
+from warehouse.ledger import Run
 from warehouse.prices import store_prices
 
 MODELS = '[forecast]\nmodels = ["overnight", "random_walk"]\n'
@@ -45,11 +45,11 @@ class World:
             return
         self.time_machine.shift(5)
         with warehouse.write() as db:
-            record_crawl(db, "sina", clock.now())
             for id_ in series or BARS:
                 if clock.now() >= self.held_until.get(id_, clock.now()):
                     entry, table = warehouse.catalogue[id_], warehouse.timetable
                     store_prices(db, table, entry, BARS[id_], source="sina", fetched_at=clock.now())
+            run.record(db, "crawl:sina")
 
     def run(self, shanghai_time, *flags):
         self.at(shanghai_time)
@@ -124,6 +124,42 @@ class TestRun:
             ("06-25", "spot_gold", "live"),
         ]
         assert world.sql("FROM scorecard") == []
+
+    def test_an_off_schedule_forecast_gives_way_to_a_newer_close(self, world):
+        world.run("2025-06-24 16:00")
+        world.run("2025-06-24 19:00")
+        assert world.sql("SELECT DISTINCT target, day(last_date) FROM forecasts ORDER BY ALL") == [
+            ("shfe_gold", 23),
+            ("shfe_gold", 24),
+            ("spot_gold", 23),
+        ]
+
+    def test_replays_see_what_that_mornings_crawl_brought(self, world):
+        world.at("2025-06-24 08:30")
+        world.crawl(open_job(world.home).warehouse, None, run=Run("crawl"))
+        assert world.run("2025-06-26 12:00", "--as-of", "2025-06-24").exit_code == 0
+        span = ["--from", "2025-06-24", "--to", "2025-06-24", "--jobs", "1"]
+        invoke("backtest", "--target", "shfe_gold", "--model", "overnight", *span)
+        assert world.sql(
+            "SELECT count(DISTINCT kind), count(DISTINCT (issued_at, median)) FROM outcomes "
+            "WHERE (target, model, target_date) = ('shfe_gold', 'overnight', DATE '2025-06-24') "
+            "AND horizon = 1"
+        ) == [(2, 1)]
+
+    def test_status_is_not_alarmed_by_a_failed_replay_or_a_new_target(self, world):
+        (world.home / "goldcast.toml").write_text(MODELS + 'targets = ["spot_gold"]')
+        world.run("2025-06-23 08:30")
+        world.run("2025-06-24 08:30")
+        assert world.run("2025-06-24 12:00", "--as-of", "2015-06-30").exit_code == 1
+        world.configure("")
+        code, status = world.status()
+        assert (code, status["missed"], status["last_run"]["outcome"]) == (0, [], "failed")
+
+    def test_a_missed_evening_issue_is_listed(self, world):
+        world.configure('[schedule]\ntime = "20:30"\ntimezone = "America/New_York"')
+        for day in (24, 26):
+            world.run(f"2025-06-{day} 08:30")
+        assert {missed["date"] for missed in world.status()[1]["missed"]} == {"2025-06-24"}
 
     def test_a_crawl_that_ends_after_nine_is_not_live(self, world):
         world.run("2025-06-24 08:59:58")
@@ -230,6 +266,10 @@ class TestService:
         [missed] = status["missed"]
         assert (code, missed["date"], missed["target"]) == (1, "2025-06-24", "spot_gold")
         assert "stale" in missed["cause"]
+
+    def test_a_crawl_that_runs_past_nine_makes_the_day_late(self, world, tick):
+        tick("2025-06-24 08:59:58")
+        assert world.published()[2:] == both("06-24", "late")
 
     def test_after_downtime_it_catches_up_outside_the_live_record(self, world, tick):
         world.at("2025-06-25 14:00")

@@ -9,13 +9,9 @@ import pandas as pd
 from warehouse.clock import LIVE_WINDOW, Timetable
 from warehouse.store import Connection
 
-# A real-time forecast made this long after a row was due would have used it. Anything older is
-# history being filled in, which backtests should see.
+# A crawl or a real-time forecast this long after a row was due would have had it, had it been
+# there. Anything older is history being filled in, which backtests should see.
 _RECENT = pd.Timedelta(days=7)
-
-
-def record_crawl(db: Connection, source: str, started_at: dt.datetime) -> None:
-    db.execute("INSERT INTO stored.crawls VALUES (?, ?)", [source, started_at])
 
 
 def crawled_known_at(
@@ -26,14 +22,18 @@ def crawled_known_at(
     fetched_at: dt.datetime,
 ) -> pd.DatetimeIndex:
     """`known_at` for rows first fetched now, whose rule (or publisher) gives the times `due`."""
-    crawls = _times(db, "SELECT started_at FROM stored.crawls WHERE source IN ?", [list(sources)])
+    steps = [f"crawl:{source}" for source in sources]
+    crawls = "SELECT started_at FROM stored.runs WHERE step IN ? AND outcome IN ?"
+    answered = _times(db, crawls, [steps, ["ok", "warning"]])
+    failed = _times(db, crawls, [steps, ["refused", "unreachable", "changed"]])
     issues = _times(
         db, "SELECT issued_at FROM stored.forecasts WHERE kind IN ('live', 'off_schedule')", []
     )
     deadline = timetable.next_issues(due) + LIVE_WINDOW
     watched = (
         (deadline >= fetched_at)
-        | _any_between(crawls, due, deadline)
+        | _any_between(failed, due, deadline)
+        | _any_between(answered, due, due + _RECENT)
         | _any_between(issues, due, due + _RECENT)
     )
     return due.where(~watched | (due > fetched_at), pd.Timestamp(fetched_at).tz_convert("UTC"))

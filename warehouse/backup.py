@@ -16,6 +16,8 @@ MANIFEST = "manifest.json"
 
 def back_up(warehouse: Warehouse, folder: Path) -> dict[str, int]:
     """Write every table to a new folder, which appears only when whole. Returns the row counts."""
+    if not warehouse.exists():
+        raise GoldcastError(f"There is no warehouse in {warehouse.home} to back up.")
     if folder.exists() and (folder.is_file() or any(folder.iterdir())):
         raise GoldcastError(f"{folder} exists and is not empty. Name a new folder for the backup.")
     folder = folder.resolve()
@@ -77,7 +79,7 @@ def _read_manifest(folder: Path) -> tuple[int, dict[str, int]]:
 
 
 def _holds_data(warehouse: Warehouse) -> bool:
-    if not (warehouse.file.exists() or warehouse.users_copy.exists()):
+    if not warehouse.exists():
         return False
     with warehouse.read() as db:
         rows = _row_counts(db)

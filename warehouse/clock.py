@@ -58,5 +58,10 @@ class Timetable:
     def next_issue(self, moment: dt.datetime) -> dt.datetime:
         return self.next_issues(pd.DatetimeIndex([moment]))[0].to_pydatetime()
 
+    def issues_between(self, first: dt.datetime, end: dt.datetime) -> list[dt.datetime]:
+        """The issue times from `first` up to, but not including, `end`."""
+        days = pd.bdate_range(self.local(first).date(), self.local(end).date())
+        return [issue for issue in self.issues_on(days).to_pydatetime() if first <= issue < end]
+
     def is_on_time(self, moment: dt.datetime) -> bool:
         return moment <= self.last_issue(moment) + LIVE_WINDOW

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from warehouse.clock import LIVE_WINDOW
-from warehouse.missed import Missed, missed_issues
+from warehouse.missed import REPLAY, Missed, missed_issues
 from warehouse.store import Warehouse
 
 # An issue is judged only once its run has had time to end.
@@ -56,10 +56,12 @@ def check_health(warehouse: Warehouse, targets: Sequence[str], now: dt.datetime)
         ).fetchall()
         steps = db.execute(
             """
-            SELECT step, started_at, outcome, rows, cause FROM stored.runs
+            SELECT step, started_at, outcome, rows, cause, command FROM stored.runs
             WHERE step = 'run' OR step LIKE 'crawl:%'
-            QUALIFY row_number() OVER (PARTITION BY step ORDER BY rowid DESC) = 1 ORDER BY step
-            """
+            QUALIFY rowid = max(rowid) OVER (PARTITION BY step, step = 'run' AND command = ?)
+            ORDER BY step, rowid
+            """,
+            [REPLAY],
         ).fetchall()
         [(articles, newest_article)] = db.execute(
             "SELECT count(*), max(published_at) FROM stored.articles"
@@ -70,8 +72,11 @@ def check_health(warehouse: Warehouse, targets: Sequence[str], now: dt.datetime)
         series.append(
             SeriesState(id_, source, day, entry.newest_due(issue), entry.is_stale(day, issue))
         )
-    last_run = next((Step(*step) for step in steps if step[0] == "run"), None)
-    sources = [Step(name.removeprefix("crawl:"), *rest) for name, *rest in steps if name != "run"]
+    runs = {command: _step(now, *step) for *step, command in steps if step[0] == "run"}
+    last_run = max(runs.values(), key=lambda run: run.at, default=None)
+    # A replay of some old day says nothing about how the daily job is doing.
+    last_daily = next((run for command, run in runs.items() if command != REPLAY), None)
+    sources = [_step(now, *step) for *step, _ in steps if step[0] != "run"]
     missed = missed_issues(warehouse, targets, now - _RUN_TIME)
 
     stored = {state.series for state in series}
@@ -88,9 +93,9 @@ def check_health(warehouse: Warehouse, targets: Sequence[str], now: dt.datetime)
             failures.append(text)
         elif state.stale and state.source != "import":  # nothing is expected to refresh a file
             lesser.append(text)
-    if last_run and last_run.outcome not in _FINE:
-        text = f"the last run ended as {last_run.outcome}: {last_run.cause}"
-        (lesser if last_run.outcome == "degraded" else failures).append(text)
+    if last_daily and last_daily.outcome not in _FINE:
+        text = f"the last run ended as {last_daily.outcome}: {last_daily.cause}"
+        (lesser if last_daily.outcome == "degraded" else failures).append(text)
     return Health(
         health="failed" if failures else "degraded" if lesser else "ok",
         problems=failures + lesser,
@@ -102,3 +107,11 @@ def check_health(warehouse: Warehouse, targets: Sequence[str], now: dt.datetime)
         newest_article=newest_article,
         missed=missed,
     )
+
+
+def _step(
+    now: dt.datetime, name: str, at: dt.datetime, outcome: str, rows: int, cause: str | None
+) -> Step:
+    if name == "run" and outcome == "running" and now - at > LIVE_WINDOW + _RUN_TIME:
+        outcome, cause = "interrupted", "it has not ended"
+    return Step(name.removeprefix("crawl:"), at, outcome, rows, cause)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from warehouse.catalogue import Catalogue
 from warehouse.clock import Timetable
+from warehouse.issues import IssueTimes
 from warehouse.opinion import daily_opinion, read_scores
 from warehouse.prices import BAR
 from warehouse.store import Warehouse
@@ -42,7 +43,7 @@ class History:
 
     catalogue: Catalogue
     timetable: Timetable
-    live_issues: dict[tuple[str, dt.date], dt.datetime]  # by target and session
+    issues: IssueTimes
     _versions: dict[str, _Versions]
     _scores: pd.DataFrame
 
@@ -59,9 +60,7 @@ class History:
                 {"only": None if only is None else list(only)},
             ).df()
             scores = read_scores(db)
-            live = db.execute(
-                "SELECT target, session, issued_at FROM stored.forecasts WHERE kind = 'live'"
-            ).fetchall()
+            issues = IssueTimes(db, warehouse.timetable)
         versions = {}
         for id_, group in rows.groupby("series"):
             dates = pd.DatetimeIndex(group.date).as_unit("us")
@@ -69,8 +68,7 @@ class History:
             versions[id_] = _Versions(
                 dates.to_numpy(), group[BAR].to_numpy(), group.known_at.to_numpy(), due.to_numpy()
             )
-        live_issues = {(target, session): at.astimezone(dt.UTC) for target, session, at in live}
-        return cls(warehouse.catalogue, warehouse.timetable, live_issues, versions, scores)
+        return cls(warehouse.catalogue, warehouse.timetable, issues, versions, scores)
 
     @property
     def series(self) -> list[str]:

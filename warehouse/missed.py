@@ -26,12 +26,23 @@ def missed_issues(warehouse: Warehouse, targets: Iterable[str], now: dt.datetime
         [(since,)] = db.execute(
             "SELECT min(started_at) FROM stored.runs WHERE command IN ('run', 'schedule')"
         ).fetchall()
-        published = set(
-            db.execute("SELECT target, session FROM stored.forecasts WHERE on_schedule").fetchall()
+        first_tried = dict(
+            db.execute(
+                "SELECT step, min(started_at) FROM stored.runs "
+                "WHERE step LIKE 'forecast:%' AND command <> ? GROUP BY step",
+                [REPLAY],
+            ).fetchall()
         )
+        published = {
+            (target, timetable.last_issue(issued_at))
+            for target, issued_at in db.execute(
+                "SELECT DISTINCT target, issued_at FROM stored.forecasts WHERE on_schedule"
+            ).fetchall()
+        }
         steps = db.execute(
             """
-            SELECT issue_date, step, arg_min(cause, started_at), count(*) FILTER (command = ?)
+            SELECT issue_date, step, arg_min(coalesce(cause, 'the run did not end'), started_at),
+                count(*) FILTER (command = ?)
             FROM stored.runs WHERE issue_date IS NOT NULL AND outcome <> 'ok' GROUP BY ALL
             """,
             [CATCH_UP],
@@ -40,27 +51,16 @@ def missed_issues(warehouse: Warehouse, targets: Iterable[str], now: dt.datetime
         return []
     troubles = {(day, step): (cause, tries) for day, step, cause, tries in steps}
     missed = []
-    issue = timetable.next_issue(since - LIVE_WINDOW)
-    while issue + LIVE_WINDOW < now:
-        day = timetable.local(issue).date()
-        for target in targets:
-            if (target, day) in published:  # the usual case, and far cheaper than the general one
+    for target in targets:
+        # A target that was added later owes nothing for the days before.
+        tried = first_tried.get(f"forecast:{target}", now)
+        start = since if tried <= min(first_tried.values(), default=now) else tried
+        for issue in timetable.issues_between(start - LIVE_WINDOW, now - LIVE_WINDOW):
+            if (target, issue) in published:
                 continue
-            session = warehouse.catalogue[target].session_of(issue, timetable)
-            if session and (target, session) not in published:
-                run_cause, tries = troubles.get((day, "run"), (None, 0))
+            if warehouse.catalogue[target].session_of(issue, timetable):
+                day = timetable.local(issue).date()
+                run_cause, tries = troubles.get((day, "run"), ("goldcast was not running", 0))
                 cause, _ = troubles.get((day, f"forecast:{target}"), (run_cause, 0))
-                missed.append(Missed(day, target, cause or "goldcast was not running", tries))
-        issue = timetable.next_issue(issue + LIVE_WINDOW)
-    return missed
-
-
-def replay_time(warehouse: Warehouse, issue: dt.datetime) -> dt.datetime:
-    """When to issue a missed forecast: at its time, or after the crawl that was made for it."""
-    with warehouse.read() as db:
-        [(crawled,)] = db.execute(
-            "SELECT max(known_at) FROM stored.prices WHERE known_at = fetched_at "
-            "AND known_at BETWEEN ? AND ?",
-            [issue, issue + LIVE_WINDOW],
-        ).fetchall()
-    return (crawled or issue).astimezone(dt.UTC)
+                missed.append(Missed(day, target, cause, tries))
+    return sorted(missed, key=lambda miss: miss.date)

@@ -4,7 +4,7 @@ import datetime as dt
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 CalendarName = Literal["weekdays", "daily", "spot", "china", "new_york", "london", "us_federal"]
 
@@ -17,7 +17,15 @@ def _known_zone(name: str) -> str:
     return name
 
 
+def _wall_time(given: object) -> dt.time:
+    time = dt.time.fromisoformat(given.zfill(5)) if isinstance(given, str) else given
+    if not isinstance(time, dt.time) or time.tzinfo:
+        raise ValueError('must be a time of day without an offset, such as "08:30"')
+    return time.replace(microsecond=0)
+
+
 ZoneName = Annotated[str, AfterValidator(_known_zone)]
+WallTime = Annotated[dt.time, BeforeValidator(_wall_time)]
 
 
 class Options(BaseModel):
@@ -27,7 +35,7 @@ class Options(BaseModel):
 
 
 class ScheduleOptions(Options):
-    time: dt.time = Field(dt.time(8, 30), description="When forecasts are issued, on weekdays")
+    time: WallTime = Field(dt.time(8, 30), description="When forecasts are issued, on weekdays")
     timezone: ZoneName = Field("Asia/Shanghai", description="The zone of that time")
     poll_minutes: int = Field(
         30, ge=0, description="Between reads of shallow news feeds; 0 is never"
@@ -43,7 +51,7 @@ class SeriesOptions(Options):
     unit: str = Field("", description="Its unit in reports")
     calendar: CalendarName = Field("weekdays", description="The days on which it has a close")
     known_after_days: int = Field(1, ge=0, description="Days from a row's date until it is known")
-    known_time: dt.time = Field(dt.time(8), description="The time of day at which it is known")
+    known_time: WallTime = Field(dt.time(8), description="The time of day at which it is known")
     timezone: ZoneName = Field("Asia/Shanghai", description="The zone of that time")
 
 

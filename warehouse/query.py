@@ -11,8 +11,9 @@ import duckdb
 from warehouse.errors import GoldcastError
 from warehouse.store import Connection, Warehouse
 
-_EXPLAIN = re.compile(r"\s*explain(\s+analy[sz]e)?\s", re.IGNORECASE)
-_QUERY = re.compile(r"\s*(select|from|with|pivot|pragma\s+table_info)\b", re.IGNORECASE)
+_LEAD = r"(?:\s|--[^\n]*\n|/\*[^*/]*\*/)*"  # space and plain comments
+_EXPLAIN = re.compile(rf"{_LEAD}explain(\s+analy[sz]e)?\s", re.IGNORECASE)
+_QUERY = re.compile(rf"{_LEAD}(select|from|with|pivot|pragma\s+table_info)\b", re.IGNORECASE)
 
 
 @contextmanager

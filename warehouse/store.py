@@ -7,7 +7,7 @@ lose that copy. Users get a second copy, `goldcast.duckdb`, which their clients 
 
 import logging
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -56,18 +56,22 @@ class Warehouse:
 
         return Timetable(self.options.schedule.time, self.options.schedule.timezone)
 
+    def exists(self) -> bool:
+        return self.file.exists() or self.users_copy.exists()
+
     @contextmanager
     def read(self) -> Iterator[Connection]:
         """The last committed state. Takes no lock, unless the warehouse must first be made."""
-        if self.file.exists():
+        with _explained(self._cannot_read):
+            if self.file.exists():
+                with closing(self._open(self.file)) as db:
+                    if schema.is_current(db):
+                        yield db
+                        return
+            with self.write():
+                pass
             with closing(self._open(self.file)) as db:
-                if schema.is_current(db):
-                    yield db
-                    return
-        with self.write():
-            pass
-        with closing(self._open(self.file)) as db:
-            yield db
+                yield db
 
     @contextmanager
     def write(self, *, empty: bool = False) -> Iterator[Connection]:
@@ -76,7 +80,7 @@ class Warehouse:
         With `empty` it starts from a file with no tables, and the old warehouse goes to `backups`.
         """
         try:
-            with self.lock("write", WRITER_PATIENCE_SECONDS):
+            with _explained(self._cannot_write), self.lock("write", WRITER_PATIENCE_SECONDS):
                 with (
                     replacing(self.file, self.file.with_name("draft.duckdb")) as draft,
                     closing(self._start(draft, empty)) as db,
@@ -84,7 +88,7 @@ class Warehouse:
                     yield db
                     self._finish(db)
                 self._copy_for_users()
-        except (OSError, duckdb.IOException, duckdb.FatalException) as error:
+        except (OSError, duckdb.TransactionException) as error:
             raise self._cannot_write(error) from error
 
     @contextmanager
@@ -170,14 +174,30 @@ class Warehouse:
             db.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
         except duckdb.Error as error:
             db.close()
-            raise GoldcastError(
-                f"Cannot open the warehouse in {self.home}: {error}\n"
-                "If the file is damaged, `goldcast restore` brings back a backup."
-            ) from error
+            raise self._cannot_read(error) from error
         return db
 
+    def _cannot_read(self, error: Exception) -> GoldcastError:
+        return GoldcastError(
+            f"Cannot read the warehouse in {self.home}: {error}\nIf it is damaged, move the folder "
+            "`store` away to go on from goldcast.duckdb, or use `goldcast restore DIR --replace`."
+        )
+
     def _cannot_write(self, error: Exception) -> GoldcastError:
-        return GoldcastError(f"Cannot write in {self.home}: {error}. Nothing stored was lost.")
+        return GoldcastError(f"Cannot write in {self.home}: {error}. Nothing was changed.")
+
+
+@contextmanager
+def _explained(explain: Callable[[Exception], GoldcastError]) -> Iterator[None]:
+    try:
+        yield
+    except (duckdb.IOException, duckdb.FatalException, duckdb.SerializationException) as error:
+        raise explain(error) from error
+    except (RuntimeError, duckdb.InterruptException) as error:
+        # DuckDB turns a signal that comes during a query into an ordinary error.
+        if "interrupt" in str(error).lower():
+            raise KeyboardInterrupt from error
+        raise
 
 
 def quoted(path: Path) -> str:

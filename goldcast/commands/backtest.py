@@ -5,18 +5,14 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from goldcast.commands.common import Home, console, open_home
+from goldcast.commands.common import Home, console, date_option, open_home
 from warehouse.errors import GoldcastError
 
 SECONDS_BETWEEN_LINES = 5
-
-
-def _date(flag: str, help_: str) -> Any:
-    return typer.Option(flag, formats=["%Y-%m-%d"], metavar="DATE", help=help_)
 
 
 def backtest(
@@ -29,10 +25,11 @@ def backtest(
         typer.Option(metavar="NAME", help="Repeat for several. Default: goldcast."),
     ] = None,
     first: Annotated[
-        dt.datetime | None, _date("--from", "First target date. Default: a year before the last.")
+        dt.datetime | None,
+        date_option("--from", "First target date. Default: a year before the last."),
     ] = None,
     last: Annotated[
-        dt.datetime | None, _date("--to", "Last target date. Default: the newest close.")
+        dt.datetime | None, date_option("--to", "Last target date. Default: the newest close.")
     ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="Write these models' intervals here.")

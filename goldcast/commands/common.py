@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -25,6 +25,10 @@ Home = Annotated[
         help=f"Where all state is kept. Default: ${HOME_VARIABLE}, or your user data folder.",
     ),
 ]
+
+
+def date_option(flag: str, help_: str) -> Any:
+    return typer.Option(flag, formats=["%Y-%m-%d"], metavar="DATE", help=help_)
 
 
 def home_folder(home: Path | None) -> Path:

@@ -14,7 +14,6 @@ from warehouse.errors import GoldcastError
 
 if TYPE_CHECKING:
     from scheduler import Job, Result
-    from warehouse.clock import Timetable
 
 
 def run(
@@ -44,7 +43,7 @@ def run(
     job = open_job(home)
     if as_of is None:
         result = job.run(crawling=not no_crawl, wait=wait)
-    elif issued_at := _parse_time(as_of, job.warehouse.timetable):
+    elif issued_at := _parse_time(as_of, job):
         result = job.replay(issued_at, crawling=not no_crawl)
     else:
         print(f"{as_of} falls on a weekend, which has no issue.", file=sys.stderr)
@@ -103,7 +102,7 @@ def open_job(home: Path | None) -> "Job":
     )
 
 
-def _parse_time(text: str, timetable: "Timetable") -> dt.datetime | None:
+def _parse_time(text: str, job: "Job") -> dt.datetime | None:
     """None for a date on a weekend. A time without a zone is in the timetable's."""
     from warehouse import clock
 
@@ -112,8 +111,9 @@ def _parse_time(text: str, timetable: "Timetable") -> dt.datetime | None:
         if len(text) <= len("2025-06-30"):
             if moment.weekday() > 4:
                 return None
-            moment = timetable.issue_on(moment.date())
-        moment = moment.replace(tzinfo=moment.tzinfo or ZoneInfo(timetable.zone)).astimezone(dt.UTC)
+            moment = job.issue_time(moment.date())
+        zone = moment.tzinfo or ZoneInfo(job.warehouse.timetable.zone)
+        moment = moment.replace(tzinfo=zone).astimezone(dt.UTC)
     except (ValueError, OverflowError):
         raise GoldcastError(
             f"--as-of {text!r} is not an ISO 8601 date or time, such as 2025-06-30 or "

@@ -5,10 +5,8 @@ from typing import Annotated
 
 import typer
 
-from goldcast.commands.common import Home, open_home
+from goldcast.commands.common import Home, date_option, open_home
 from reports.formats import Format, LanguageCode
-
-_DAY = ["%Y-%m-%d"]
 
 
 def report(
@@ -28,11 +26,11 @@ def report(
     ] = None,
     first: Annotated[
         dt.datetime | None,
-        typer.Option("--from", formats=_DAY, metavar="DATE", help="The first session forecast."),
+        date_option("--from", "The first session forecast."),
     ] = None,
     last: Annotated[
         dt.datetime | None,
-        typer.Option("--to", formats=_DAY, metavar="DATE", help="The last session forecast."),
+        date_option("--to", "The last session forecast."),
     ] = None,
     home: Home = None,
 ) -> None:

@@ -16,6 +16,8 @@ def write(home, text):
     [
         ("[schedule]\ntimzone = 'UTC'", "schedule.timzone: unknown key; did you mean timezone"),
         ("[forcast]\nseed = 1", "did you mean forecast"),
+        ("[schedule]\ntime = 830", "time of day"),
+        ("[schedule]\ntime = '08:30+08:00'", "without an offset"),
         ("seed = 1", "another section"),
         ("[schedule]\ntimezone = 'Mars/Olympus'", "not a time zone"),
         ("[forecast]\nmodels = ['oracle']", "no model 'oracle'"),

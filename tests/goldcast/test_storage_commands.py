@@ -44,11 +44,11 @@ def test_sql_formats(home):
     [
         ("DESCRIBE prices", "known_at"),
         ("EXPLAIN FROM prices", "prices"),
-        ("PIVOT prices ON source USING max(close)", "sina"),
+        ("-- by source\nPIVOT prices ON source USING max(close)", "sina"),
     ],
 )
 def test_sql_takes_every_kind_of_query(home, query, word):
-    assert word in invoke("sql", query, "--format", "csv").stdout
+    assert word in invoke("sql", "-", "--format", "csv", stdin=query).stdout
 
 
 def test_sql_prints_utf8_whatever_the_locale_and_fails_without_a_traceback(home):
@@ -89,6 +89,11 @@ def test_backup_and_restore_round_trip(home, tmp_path):
     invoke("restore", folder, "--home", tmp_path / "other")
     assert contents(tmp_path / "other") == contents(home)
     assert contents(home)["forecasts"]
+
+
+def test_a_mistyped_home_is_not_backed_up(tmp_path):
+    with pytest.raises(GoldcastError, match="no warehouse"):
+        invoke("backup", tmp_path / "backup")
 
 
 def test_neither_overwrites_without_being_told_to(home, tmp_path):

@@ -98,7 +98,7 @@ def test_silence_costs_each_source_two_timeouts(server, warehouse):
     assert all(len(server.asked(name)) <= 2 for name in BUILT_IN)
     assert outcomes["down"].cause == "nothing accepts the connection (asking for robots.txt)"
     assert "timed out" in outcomes["fred"].cause
-    assert len(query(warehouse, "FROM stored.crawls")) == len(outcomes)
+    assert len(query(warehouse, "FROM runs WHERE step LIKE 'crawl:%'")) == len(outcomes)
 
 
 def test_certificates_are_verified(warehouse, tmp_path, monkeypatch):

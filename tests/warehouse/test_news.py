@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from tests.support.market import utc
-from warehouse.arrival import record_crawl
+from warehouse.ledger import Run
 from warehouse.news import store_articles
 from warehouse.store import Warehouse
 
@@ -69,7 +69,7 @@ def test_a_crawled_edit_is_not_a_second_article(store):
 
 
 def test_known_from_the_fetch_only_if_a_crawl_was_watching(store):
-    record_crawl(store.db, "one", utc("2026-03-11T00:30Z"))
+    Run("crawl", started_at=utc("2026-03-11T00:30Z")).record(store.db, "crawl:one", "refused")
     store(
         article("published while no crawl ran", at="2026-03-03T09:00Z"),
         article("missed by a crawl that ran", at="2026-03-10T09:00Z"),

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.support.market import utc
-from warehouse.arrival import record_crawl
 from warehouse.history import History
+from warehouse.ledger import Run
 from warehouse.prices import store_prices
 from warehouse.store import Warehouse
 
@@ -41,11 +41,24 @@ def test_history_is_known_by_its_rule_and_the_days_row_from_its_fetch(warehouse)
     assert known_times(warehouse) == [utc("2025-06-24 08:00+08:00"), utc("2025-06-25 08:31+08:00")]
 
 
-def test_a_close_that_a_crawl_missed_is_known_only_when_it_came(warehouse):
+@pytest.mark.parametrize(
+    ("crawled", "outcome", "first_known"),
+    [
+        ("08:30", "unreachable", "2025-06-27 12:00+08:00"),
+        ("15:00", "warning", "2025-06-27 12:00+08:00"),
+        ("15:00", "unreachable", "2025-06-24 08:00+08:00"),
+        ("08:30", "interrupted", "2025-06-24 08:00+08:00"),
+    ],
+)
+def test_a_close_that_a_crawl_missed_is_known_only_when_it_came(
+    warehouse, crawled, outcome, first_known
+):
     with warehouse.write() as db:
-        record_crawl(db, "sina", utc("2025-06-24 08:30+08:00"))
+        Run("crawl", started_at=utc(f"2025-06-24 {crawled}+08:00")).record(
+            db, "crawl:sina", outcome
+        )
     store(warehouse, {"2025-06-23": 1, "2025-06-24": 2}, "2025-06-27 12:00+08:00")
-    assert known_times(warehouse) == [utc("2025-06-27 12:00+08:00"), utc("2025-06-25 08:00+08:00")]
+    assert known_times(warehouse) == [utc(first_known), utc("2025-06-25 08:00+08:00")]
 
 
 def test_a_changed_value_is_a_new_version_and_a_repeat_is_nothing(warehouse):

@@ -1,9 +1,12 @@
 import errno
+import os
 import resource
 import shutil
+import signal
 import struct
 import subprocess
 import sys
+import threading
 
 import duckdb
 import pytest
@@ -71,7 +74,7 @@ def test_a_second_writer_stops_with_a_clear_message(warehouse, monkeypatch):
 
 
 def test_a_swallowed_error_is_not_taken_for_a_commit(warehouse):
-    with pytest.raises(duckdb.Error), warehouse.write() as db:
+    with pytest.raises(GoldcastError, match="aborted"), warehouse.write() as db:
         Run("test").record(db, "second")
         with pytest.raises(duckdb.Error):
             db.execute("INSERT INTO stored.runs (run_id) VALUES (NULL)")
@@ -120,6 +123,22 @@ def test_a_damaged_file_is_named_and_left_alone(warehouse):
     with pytest.raises(GoldcastError, match="goldcast restore"):
         note(warehouse, "second")
     assert warehouse.file.read_bytes() == b"not a database" * 1000
+
+
+def test_a_cut_off_file_is_an_error_that_says_what_to_do(tmp_path):
+    warehouse = load(tmp_path, simulate())
+    warehouse.file.write_bytes(warehouse.file.read_bytes()[: warehouse.file.stat().st_size // 2])
+    with pytest.raises(GoldcastError, match="damaged"), warehouse.read() as db:
+        db.execute("FROM prices").fetchall()
+
+
+def test_a_signal_during_a_query_stays_a_signal(warehouse):
+    timer = threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT])
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt), warehouse.read() as db:
+        timer.start()
+        db.execute("SELECT sum(hash(range)) FROM range(20_000_000_000)").fetchall()
+    signal.signal(signal.SIGINT, handler)
 
 
 def test_the_file_has_the_storage_format_of_duckdb_1(tmp_path):

@@ -44,9 +44,6 @@ CREATE TABLE stored.articles (
     duplicate_of VARCHAR
 );
 
--- Every attempt on a source, answered or not: it tells a late row from a backfilled one.
-CREATE TABLE stored.crawls (source VARCHAR NOT NULL, started_at TIMESTAMPTZ NOT NULL);
-
 CREATE TABLE stored.runs (
     run_id VARCHAR NOT NULL,
     command VARCHAR NOT NULL,
