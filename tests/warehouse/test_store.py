@@ -133,11 +133,11 @@ def test_a_cut_off_file_is_an_error_that_says_what_to_do(tmp_path):
 
 
 def test_a_signal_during_a_query_stays_a_signal(warehouse):
-    timer = threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT])
+    timer = threading.Timer(0.1, os.kill, [os.getpid(), signal.SIGINT])
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt), warehouse.read() as db:
         timer.start()
-        db.execute("SELECT sum(hash(range)) FROM range(20_000_000_000)").fetchall()
+        db.execute("SELECT sum(hash(range)) FROM range(1_000_000_000)").fetchall()
     signal.signal(signal.SIGINT, handler)
 
 
