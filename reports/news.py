@@ -75,7 +75,7 @@ def read_news(db: Connection, timetable: Timetable, moment: dt.datetime) -> News
 
 def web_link(url: object) -> str | None:
     """The address, if it is plainly one of a web page."""
-    if not isinstance(url, str) or re.search(r"[\x00-\x20\x7f]", url := url.strip()):
+    if not isinstance(url, str) or " " in (url := url.strip()) or not url.isprintable():
         return None
     try:
         parts = urlsplit(url)

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+import logging
 import math
 import unicodedata
 from functools import cache
@@ -30,6 +31,9 @@ _NUMBER_FORMATS = {
 # Excel's own limits.
 _MOST_ROWS, _MOST_LINKS, _LONGEST_LINK, _LONGEST_TEXT = 1_048_575, 65_530, 2_079, 32_767
 _CHART_ROWS = 22
+_SLOW_ROWS = 20_000
+
+log = logging.getLogger(__name__)
 
 
 def workbook(tables: Tables) -> bytes:
@@ -64,6 +68,8 @@ class _Writer:
                 f"The {name} sheet would have {len(rows):,} rows, more than Excel holds. "
                 "Narrow it with --target, --from and --to."
             )
+        if len(rows) > _SLOW_ROWS:
+            log.info("Writing %s rows to the %s sheet.", f"{len(rows):,}", name)
         sheet = self._book.add_worksheet(self._say.label("sheets", name))
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, len(rows), len(rows.columns) - 1)

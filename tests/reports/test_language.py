@@ -46,6 +46,7 @@ def test_marking_keeps_the_text_and_leaves_no_phrase_unmarked(text, phrases):
     "url",
     [
         "javascript:alert(1)",
+        "https://a.example/\uffff",  # not allowed in XML, so Excel would refuse the whole workbook
         "ht\ttp://a.example",
         "data:text/html,x",
         "//a.example",
