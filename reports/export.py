@@ -1,17 +1,14 @@
 """`goldcast report`: published forecasts as a file."""
 
 import os
-import sys
 from pathlib import Path
 
+from reports.destination import STANDARD_OUTPUT, write
 from reports.formats import FORMATS, Format
 from reports.options import ReportOptions
 from reports.tables import Choice, Tables
-from warehouse.atomic import replacing
 from warehouse.errors import GoldcastError
 from warehouse.store import Warehouse
-
-STANDARD_OUTPUT = Path("-")
 
 
 def export(
@@ -37,7 +34,7 @@ def export(
             name = f"goldcast-{'simulated-' * options.simulated}{tables.name}.{format_}"
             files = {out / name if is_folder else out: _content(tables, format_)}
     for path, content in files.items():
-        _write(path, content, warehouse)
+        write(path, content, warehouse)
     return [path for path in files if path != STANDARD_OUTPUT]
 
 
@@ -68,18 +65,3 @@ def _content(tables: Tables, format_: Format) -> bytes:
     from reports.plain import csv, document, hubverse, parquet
 
     return {"csv": csv, "json": document, "parquet": parquet, "hubverse": hubverse}[format_](tables)
-
-
-def _write(path: Path, content: bytes, warehouse: Warehouse) -> None:
-    if path.resolve() in (warehouse.file.resolve(), warehouse.users_copy.resolve()):
-        raise GoldcastError(f"{path} is the warehouse itself. Choose another --out.")
-    try:
-        if path == STANDARD_OUTPUT:
-            sys.stdout.buffer.write(content)
-        elif path.is_symlink() or (path.exists() and not path.is_file()):
-            path.write_bytes(content)  # a link, a pipe or a device must not be replaced
-        else:
-            with replacing(path) as draft:
-                draft.write_bytes(content)
-    except OSError as error:
-        raise GoldcastError(f"Cannot write {path}: {error.strerror or error}.") from None

@@ -86,11 +86,16 @@ def _quantiles(tables: Tables) -> pd.DataFrame:
     return rows.drop_duplicates(key).sort_values(key)
 
 
-def _csv(rows: pd.DataFrame) -> str:
+def without_formulas(rows: pd.DataFrame) -> pd.DataFrame:
     """A spreadsheet takes text after an apostrophe as text, whatever it looks like."""
     rows = rows.copy()
     for name in rows.select_dtypes("str"):
         rows[name] = rows[name].astype(object).str.replace(_FORMULA, "'", regex=True)
+    return rows
+
+
+def _csv(rows: pd.DataFrame) -> str:
+    rows = without_formulas(rows)
     for name in rows.select_dtypes("datetimetz"):
         rows[name] = rows[name].map(pd.Timestamp.isoformat)
     for name in rows.select_dtypes(bool):

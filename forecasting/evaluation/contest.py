@@ -4,7 +4,6 @@ import datetime as dt
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import pandas as pd
 
@@ -14,7 +13,7 @@ from forecasting.evaluation.leaderboard import leaderboard
 from forecasting.evaluation.recalibrate import recalibrated
 from forecasting.options import ForecastOptions
 from forecasting.workers import Workers
-from warehouse.backtests import store_backtest, write_csv
+from warehouse.backtests import store_backtest
 from warehouse.errors import GoldcastError
 from warehouse.history import History
 from warehouse.ledger import Run
@@ -32,7 +31,7 @@ class Contest:
     first: dt.date | None = None  # by default a year before `last`
     last: dt.date | None = None  # by default the target's newest close
     calibrate: bool = False
-    out: Path | None = None
+    export: Callable[[pd.DataFrame], None] | None = None  # given the intervals of `models`
 
 
 @dataclass(frozen=True)
@@ -80,8 +79,8 @@ def hold(
             run.record(
                 db, f"{target}:{model}", outcome, rows=int(counts.get(model, 0)), cause=cause
             )
-    if contest.out and shown:
-        write_csv(contest.out, rows[rows["model"].isin(shown)])
+    if contest.export and shown:
+        contest.export(rows[rows["model"].isin(shown)])
     backtest.finish()
     return Standings(board, shown, failures)
 
@@ -95,7 +94,3 @@ def _check(contest: Contest) -> None:
         raise GoldcastError(f"--model: {error}.") from None
     if contest.first and contest.last and contest.first > contest.last:
         raise GoldcastError(f"--from {contest.first} is after --to {contest.last}.")
-    if contest.out and contest.out.is_dir():
-        raise GoldcastError(f"--out {contest.out} is a folder; name a file, such as backtest.csv.")
-    if contest.out and contest.out.suffix.lower() in (".duckdb", ".toml", ".xlsx", ".parquet"):
-        raise GoldcastError(f"--out writes CSV; give {contest.out.name} the ending .csv.")

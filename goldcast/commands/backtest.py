@@ -32,7 +32,8 @@ def backtest(
         dt.datetime | None, date_option("--to", "Last target date. Default: the newest close.")
     ] = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="FILE.csv", help="Write these models' intervals here.")
+        Path | None,
+        typer.Option(metavar="FILE.csv", help="For these models' intervals; - is standard output."),
     ] = None,
     calibrate: Annotated[
         bool, typer.Option("--calibrate", help="Add each model's conformally calibrated twin.")
@@ -55,15 +56,18 @@ def backtest(
     from forecasting.evaluation.tables import LEGEND, tables
     from forecasting.registry import PUBLISHED
     from forecasting.workers import Workers
+    from reports.backtest_file import exporter
+    from reports.destination import STANDARD_OUTPUT
 
     if out and not target:
         raise GoldcastError("--out holds one target's forecasts; name it with --target.")
     settings, warehouse = open_home(home)
     span = first.date() if first else None, last.date() if last else None
-    workers, screen = Workers(jobs, cluster), console()
+    export = exporter(out, warehouse) if out else None
+    workers, screen = Workers(jobs, cluster), console(stderr=out == STANDARD_OUTPUT)
     failures, shown = [], False
     for id_ in [target] if target else settings.forecast.targets:
-        contest = Contest(id_, model or [PUBLISHED], *span, calibrate, out)
+        contest = Contest(id_, model or [PUBLISHED], *span, calibrate, export)
         try:
             with _progress(id_) as progress:
                 standings = hold(contest, warehouse, settings.forecast, workers, progress)

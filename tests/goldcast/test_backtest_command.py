@@ -1,3 +1,4 @@
+import io
 import runpy
 
 import pandas as pd
@@ -46,6 +47,25 @@ def test_a_backtest_prints_stores_and_exports(warehouse, tmp_path):
         assert card[column].tolist() == pytest.approx(board[column].tolist())
     weighted = (card.interval_score * (1 - card.level) / 2).groupby([card.model, card.horizon])
     assert weighted.transform("mean").tolist() == pytest.approx(board.score.tolist())
+
+
+def test_out_writes_through_a_link_or_to_standard_output(warehouse, tmp_path):
+    file, link = tmp_path / "rows.csv", tmp_path / "link.csv"
+    link.symlink_to(file)
+    one_day = (*SHANGHAI, "--model", "random_walk", "--from", "2025-06-30", "--out")
+    invoke(*one_day, link)
+    assert link.is_symlink()
+    piped = invoke(*one_day, "-")
+    assert piped.stdout == file.read_text()
+    assert "Kupiec" in piped.stderr
+
+
+def test_an_id_that_looks_like_a_formula_stays_text_in_excel(tmp_path):
+    load(tmp_path / "home", simulate(["=金价"], first="2025-01-01"))
+    options = "--jobs", 1, "--model", "random_walk", "--from", "2025-06-30", "--out", "-"
+    content = invoke("backtest", "--target", "=金价", *options).stdout_bytes
+    assert content.startswith("\ufeff".encode())
+    assert set(pd.read_csv(io.BytesIO(content)).target) == {"'=金价"}
 
 
 def test_a_newer_backtest_replaces_only_the_dates_it_covers(warehouse):
