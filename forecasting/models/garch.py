@@ -23,10 +23,14 @@ class Garch(Model):
         returns = _returns(origin)
         unit = returns.std()  # the optimiser needs numbers near 1
         if not unit:
-            raise NoForecast(f"{origin.target.id} never moves, so GARCH cannot be fitted")
-        # On a pegged or stepping series the optimiser stops at a bound, which is still its best.
+            raise NoForecast(
+                f"{origin.target.id} had not moved by {origin.last_date}, so GARCH cannot be fitted"
+            )
+        # On a pegged or stepping series the optimiser stops at a bound, often still its best.
         with warnings.catch_warnings(action="ignore"):
             result = arch_model(returns / unit, dist="t").fit(disp="off", show_warning=False)
+        if abs(result.params["mu"] - returns.mean() / unit) > 1:
+            raise NoForecast(f"GARCH's fit to {origin.target.id} did not converge")
         return {"parameters": result.params.to_numpy() * [unit, unit**2, 1, 1, 1]}
 
     def forecast(self, fit: Fit, origin: Origin) -> Forecast:

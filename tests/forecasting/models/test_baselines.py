@@ -3,6 +3,7 @@ import datetime as dt
 import numpy as np
 import pytest
 from arch import arch_model
+from arch.univariate.base import ARCHModel
 from scipy import stats
 
 from forecasting.contract import NoForecast
@@ -42,8 +43,20 @@ def test_garch_forecasts_as_the_arch_package_does(history):
 
 
 def test_garch_names_a_series_that_never_moves(history):
-    with pytest.raises(NoForecast, match="flat never moves"):
+    with pytest.raises(NoForecast, match="flat had not moved by 2025-"):
         issue(history, "garch", "flat")
+
+
+def test_garch_refuses_a_fit_that_ran_away(history, monkeypatch):
+    """As it can on a price that moves a few times a year."""
+    fit = ARCHModel.fit
+
+    def astray(model, **options):
+        return model.fix(fit(model, **options).params.to_numpy() - [50, 0, 0, 0, 0])
+
+    monkeypatch.setattr(ARCHModel, "fit", astray)
+    with pytest.raises(NoForecast, match="did not converge"):
+        issue(history, "garch", "spot_gold")
 
 
 def test_overnight_moves_the_last_close_by_spots_last_change(history):
