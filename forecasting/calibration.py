@@ -17,6 +17,7 @@ STEP = 0.01  # change in the log threshold for each miss
 PRIOR_WEIGHT = 50  # independent outcomes that the model's own interval is worth
 SMALLEST_REACH = 1e-6
 SCORE_LIMITS = (1e-2, 1e2)
+STANDSTILL = 1e-3  # an innermost interval narrower than this expects no move
 
 
 def calibrate(
@@ -33,6 +34,8 @@ def calibrate(
 def scores(past: np.ndarray, outcomes: np.ndarray) -> np.ndarray:
     """(n, 3) log scores, outermost level first; forecasts without an outcome are left out."""
     known = np.isfinite(outcomes) & np.isfinite(past).all(axis=1)
+    # A price that stands still as expected says nothing of the intervals for when it moves.
+    known &= (outcomes != 0) | (np.abs(past[:, MEDIAN + 1] - past[:, MEDIAN - 1]) > STANDSTILL)
     past = np.sort(past[known], axis=1)
     error = (outcomes[known] - past[:, MEDIAN])[:, None]
     below, above = _reach(past)

@@ -115,3 +115,10 @@ def test_a_real_wild_year_is_covered_and_beats_garch(history_of, shared, target,
     table = board(history, target, "garch", dt.date(2020, 1, 1), dt.date(2020, 12, 31))
     assert table.vs_garch["goldcast"] < limit
     assert table.coverage["goldcast"] == pytest.approx(0.9, abs=0.04)
+
+
+def test_a_peg_that_ends_gets_intervals_that_err_on_the_wide_side(history_of):
+    bars = simulate(["rate"])["rate"][["date", "close"]].set_index("date")
+    bars.loc[:"2025-05-20", "close"] = bars.close["2025-05-20"]
+    history = history_of({"pegged": bars.reset_index(), "free": simulate(["rate"])["rate"]})
+    assert 1 < width(issue(history, "pegged")) / width(issue(history, "free")) < 6
