@@ -70,7 +70,10 @@ class Backtest:
 
     def run(self, models: Sequence[str], first: dt.date, last: dt.date) -> pd.DataFrame:
         """One row an interval, for every stored session from `first` to `last` as target date."""
-        days = list(self.history.latest().prices(self.target).index.date)
+        calendar = self.history.catalogue[self.target].calendar
+        stored = self.history.latest().prices(self.target).index.date
+        # A row on a weekday holiday shows that the market was open after all.
+        days = [day for day in stored if day.weekday() < 5 or calendar.is_session(day)]
         sessions = [day for day in days if first <= day <= last]
         if not sessions:
             raise GoldcastError(self._why_no_sessions(days, first, last))
@@ -89,7 +92,9 @@ class Backtest:
         rows["issued_at"] = rows["issued_at"].dt.tz_localize("UTC")
         rows = rows[rows["target_date"].between(pd.Timestamp(first), pd.Timestamp(last))]
         order = ["model", "issued_at", "horizon", "target_date", "level"]
-        return rows.sort_values(order, ignore_index=True)
+        # A row stored for a holiday can give two issues the same distant target date.
+        once = ["model", "horizon", "target_date", "level"]
+        return rows.sort_values(order).drop_duplicates(once, keep="last", ignore_index=True)
 
     def finish(self) -> None:
         """Drop the stretches kept for resuming, and those of backtests abandoned long ago."""
@@ -102,7 +107,7 @@ class Backtest:
         causes = self.skipped.get(model)
         if not causes:
             return None
-        commonest = Counter(causes).most_common(1)[0][0]
+        commonest = Counter(reversed(causes)).most_common(1)[0][0]  # of equals, the newest
         return f"no forecast for {len(causes)} sessions: {commonest}"
 
     def _walk(self, models: Sequence[str], sessions: list[dt.date]) -> list[Walked]:

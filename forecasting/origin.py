@@ -11,6 +11,7 @@ from warehouse.clock import Timetable
 from warehouse.history import OPINION, Known
 
 _FIRST_DAY, _LAST_DAY = np.datetime64("1960-01-01"), np.datetime64("2100-01-01")
+_HABIT_WEEKS = 12
 
 
 class Origin:
@@ -23,16 +24,16 @@ class Origin:
         self.issued_at = known.moment
 
     @cached_property
-    def bars(self) -> pd.DataFrame:
-        """The target's `open`, `high`, `low` and `close` before the session, by date."""
-        return self.known.prices(self.target.id).iloc[: len(self.close)]
-
-    @cached_property
     def arrays(self) -> tuple[np.ndarray, np.ndarray]:
-        """The dates and the values of `bars`, without the cost of a frame."""
+        """The target's dates before the session, and their open, high, low and close."""
         dates, values = self.known.arrays(self.target.id)
         count = dates.searchsorted(np.datetime64(self.session, "us"))
-        return dates[:count], values[:count]
+        dates, values = dates[:count], values[:count]
+        if self._closes_a_weekend(dates):
+            # Some vendors fill weekends with Friday's close, which would pass for calm sessions.
+            kept = ~_on_weekend(dates) | (np.diff(values[:, -1], prepend=np.nan) != 0)
+            dates, values = dates[kept], values[kept]
+        return dates, values
 
     @property
     def close(self) -> np.ndarray:
@@ -44,7 +45,7 @@ class Origin:
 
     @cached_property
     def sessions(self) -> pd.DatetimeIndex:
-        """The dates of `bars`, and then the session to forecast."""
+        """The dates of `arrays`, and then the session to forecast."""
         return pd.DatetimeIndex(self._sessions, name="date")
 
     @cached_property
@@ -55,6 +56,12 @@ class Origin:
         while day > last and target.known.at(day) > self.issued_at:
             count, day = count + 1, target.calendar.shift(day, -1)
         return count
+
+    def weekend_closes(self, horizon: int) -> int:
+        """Closes on the way to a horizon that the calendar does not count; each adds distance."""
+        if not (closes := self._closes_a_weekend(self.arrays[0])):
+            return 0
+        return closes * int(np.busday_count(self.session, self.target_date(horizon), "Sat"))
 
     def target_date(self, horizon: int) -> dt.date:
         return (
@@ -92,6 +99,15 @@ class Origin:
         scheduled = self._issue_times[-1].item().replace(tzinfo=dt.UTC)
         return not self.known.catalogue[series].is_stale(newest, scheduled)
 
+    def _closes_a_weekend(self, dates: np.ndarray) -> int:
+        """How many a recent weekend has had, against the calendar. A stray row rounds to none."""
+        if self.target.calendar.name == "daily":
+            return 0
+        since = np.datetime64(self.session - dt.timedelta(weeks=_HABIT_WEEKS), "us")
+        return round(
+            np.count_nonzero(_on_weekend(dates[dates.searchsorted(since) :])) / _HABIT_WEEKS
+        )
+
     @property
     def _sessions(self) -> np.ndarray:
         return np.append(self.arrays[0], np.datetime64(self.session, "us"))
@@ -106,6 +122,10 @@ def scheduled_issue(target: Series, timetable: Timetable, session: dt.date) -> d
     """When the timetable issues the forecast for a session."""
     times = _issue_times(target, timetable, np.array([session], "datetime64[D]"))
     return times[0].item().replace(tzinfo=dt.UTC)
+
+
+def _on_weekend(dates: np.ndarray) -> np.ndarray:
+    return ~np.is_busday(dates.astype("datetime64[D]"))
 
 
 def _issue_times(target: Series, timetable: Timetable, days: np.ndarray) -> np.ndarray:

@@ -34,7 +34,7 @@ def check_target(origin: Origin, min_sessions: int = 1) -> None:
     if len(close) > 2 and _usual_gap(origin.arrays[0][-60:]) > np.timedelta64(3, "D"):
         raise NoForecast(f"{name} is not a daily series, so it cannot be a target")
     if close.min() <= 0:
-        day = origin.bars.index[close.argmin()].date()
+        day = origin.sessions[close.argmin()].date()
         raise NoForecast(f"{name} is {close.min():g} on {day}; a target's values must be positive")
     if len(close) < min_sessions:
         raise NoForecast(
@@ -111,9 +111,9 @@ def _bands(forecast: Forecast, origin: Origin) -> tuple[Band, ...]:
     bands, unseen = [], 0 if forecast.bridged else origin.unseen_sessions
     for horizon, quantiles in sorted(forecast.quantiles.items()):
         returns = np.sort(np.asarray(quantiles, float))  # so that intervals never cross
-        if unseen:
+        if further := unseen + origin.weekend_closes(horizon):
             centre = returns[MEDIAN]
-            returns = centre + (returns - centre) * np.sqrt(1 + unseen / horizon)
+            returns = centre + (returns - centre) * np.sqrt(1 + further / horizon)
         with np.errstate(over="ignore"):
             prices = origin.close[-1] * np.exp(returns)
         if prices.shape != QUANTILES.shape or not (np.isfinite(prices) & (prices > 0)).all():

@@ -32,8 +32,6 @@ def scored(forecasts: pd.DataFrame, close: pd.Series) -> pd.DataFrame:
     """
     rows = forecasts.assign(actual=close.reindex(forecasts["target_date"]).to_numpy())
     rows = rows.dropna(subset="actual")
-    # A row stored for a holiday can give two issues the same distant target date.
-    rows = rows.drop_duplicates(["model", "horizon", "target_date", "level"], keep="last")
     beyond = np.maximum(rows["lower"] - rows["actual"], rows["actual"] - rows["upper"])
     width = (rows["upper"] - rows["lower"]) / rows["last_close"]
     volatility = close.pct_change().rolling(VOLATILITY_SESSIONS, min_periods=2).std()

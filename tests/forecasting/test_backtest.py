@@ -42,6 +42,14 @@ def test_every_horizon_covers_exactly_the_target_dates_asked_for(rows):
     assert set(rows.horizon) == {1, 5, 20}
 
 
+def test_rows_outside_the_calendar_give_no_weekend_issue_and_no_target_date_twice(tmp_path):
+    every_day = simulate(["gprd"], first="2024-09-01")["gprd"]
+    history = History.load(load(tmp_path, {"shfe_gold": every_day}))
+    rows = backtest(history).run(["random_walk"], FIRST, LAST)
+    assert rows.issued_at.dt.day_of_week.max() == 4
+    assert not rows.duplicated(["horizon", "level", "target_date"]).any()
+
+
 def test_the_start_does_not_matter_and_the_daily_run_agrees(history, rows, tmp_path):
     day = dt.date(2025, 5, 13)
     short = backtest(history).run(["goldcast"], day, day)

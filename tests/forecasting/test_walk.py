@@ -109,3 +109,22 @@ def test_a_close_that_is_not_yet_published_widens_the_interval(history):
 def test_unfit_targets_are_refused_with_the_reason(history, target, reason):
     with pytest.raises(NoForecast, match=reason):
         counting(history).step(origin_for(history, target, day("2025-06-30")))
+
+
+def test_weekends_filled_with_fridays_close_change_nothing(tmp_path):
+    plain = simulate(["fund"])["fund"].set_index("date").asfreq("B").ffill()
+    bars = {"plain": plain.reset_index(), "filled": plain.asfreq("D").ffill().reset_index()}
+    history = History.load(load(tmp_path, bars))
+    walk, monday = Walk(history, "goldcast", ForecastOptions()), day("2025-06-23")
+    expected, filled = (walk.step(origin_for(history, id_, monday)) for id_ in bars)
+    assert (filled.last_date, filled.bands) == (expected.last_date, expected.bands)
+
+
+def test_real_weekend_closes_widen_the_horizons_that_span_them(tmp_path):
+    history = History.load(load(tmp_path, {"coin": simulate(["gprd"])["gprd"]}))
+    walk = Walk(history, "random_walk", ForecastOptions())
+    issued = walk.step(origin_for(history, "coin", day("2025-06-24")))
+    bands = [issued.band(horizon) for horizon in (1, 5, 20)]
+    widths = np.log([band.upper / band.lower for band in bands])
+    days = [(band.target_date - issued.last_date).days for band in bands]
+    assert (widths / widths[0]) ** 2 == pytest.approx(days)

@@ -98,6 +98,7 @@ def test_the_writer_lock_is_free_while_it_computes(warehouse, monkeypatch):
         (["--from", "2025-02-01", "--to", "2025-01-01"], "is after --to"),
         (["--from", "2030-01-01"], "its prices run from 2024-01-02 to 2025-06-30"),
         (["--from", "2024-06-03", "--to", "2024-06-07"], "goldcast: .* too short"),
+        (["--to", "2024-06-07"], "goldcast: .* too short: 102 closes"),
         (["--out", "."], "is a folder"),
         (["--out", "goldcast.duckdb"], "writes CSV"),
     ],
