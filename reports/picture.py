@@ -10,6 +10,7 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.ft2font import FT2Font
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.text import Text
 
 from reports import charts, sentences
 from reports.briefing import SPOT, Briefing, Outlook
@@ -84,8 +85,8 @@ def _draw(panel: SubFigure, outlook: Outlook, say: Language, name: str, simulate
     )
     day = say.date(band.target_date, "weekday") + "*" * band.provisional
     summary = say("picture.summary", date=day, median=median, lower=lower, upper=upper)
-    panel.text(_MARGIN, 0.925, name, size=15, weight="bold")
-    panel.text(_MARGIN, 0.865, summary, size=12)
+    _fit(panel.text(_MARGIN, 0.925, name, size=15, weight="bold"), panel)
+    _fit(panel.text(_MARGIN, 0.865, summary, size=12), panel)
     context = sentences.last_close(outlook, say)
     if outlook.move and outlook.move.series == SPOT:
         context += say("picture.move", change=change(outlook.move.change))
@@ -111,3 +112,9 @@ def _draw(panel: SubFigure, outlook: Outlook, say: Language, name: str, simulate
         axes.text(
             0.5, 0.5, mark, size=44, color=MISS, alpha=0.3, ha="center", transform=axes.transAxes
         )
+
+
+def _fit(line: Text, panel: SubFigure) -> None:
+    """Shrink a line that would run off the picture."""
+    room = (1 - 2 * _MARGIN) * panel.bbox.width
+    line.set_fontsize(float(line.get_fontsize()) * min(1, room / line.get_window_extent().width))

@@ -63,6 +63,13 @@ def test_a_page_is_offline_quiet_and_fits_every_screen_and_paper(browser, site, 
             expect(page.locator(".simulated")).to_be_in_viewport()
 
 
+def test_prices_of_many_digits_do_not_widen_the_page(browser, bare, tmp_path):
+    store(bare, forecast(bare, "own", centre=1e11, last_close=1e13))
+    invoke("report", "--out", tmp_path / "dear.html")
+    with opened(browser, tmp_path / "dear.html", 375) as page:
+        assert page.evaluate(OVERFLOW) == 0
+
+
 def test_a_first_day_with_one_target_fits(browser, bare, tmp_path):
     store(bare, forecast(bare, "own", model="qrnn"))
     invoke("report", "--out", tmp_path / "first.html")

@@ -178,6 +178,12 @@ def test_the_picture_draws_chinese_or_else_falls_back_to_english(busy, monkeypat
     assert Image.open(io.BytesIO(content)).size == (936, 2 * 702)
 
 
+def test_prices_of_many_digits_stay_inside_the_picture(bare):
+    store(bare, forecast(bare, "own", centre=1e11, last_close=1e13))
+    right_edge = Image.open(io.BytesIO(export("png"))).convert("L").crop((920, 0, 936, 150))
+    assert right_edge.getextrema() == (255, 255)
+
+
 @pytest.mark.parametrize("format_", FORMATS)
 def test_every_format_repeats_itself_and_marks_simulated_data(bare, format_):
     store(bare, forecast(bare, "spot_gold", model="qrnn"))
