@@ -67,8 +67,9 @@ def run(lab: Lab) -> Findings:
     predicted["bilstm_qr_kde"] = np.sort(blend(weights, *parts), axis=1)
 
     results = compare(lab, observed, predicted, CAUSAL_MODELS)
+    lab.note(f"The causal models have their {'quick' if lab.quick else 'daily'} budgets.")
     lab.note(
-        f"Test: the last {test_days} sessions. The causal models have their daily budgets. "
+        f"Test: the last {test_days} sessions. "
         "PINAW is a share of the test days' range; the paper may mean the whole series'."
     )
     span = float(np.ptp(close))

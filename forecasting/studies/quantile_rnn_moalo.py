@@ -108,9 +108,10 @@ def run(lab: Lab) -> Findings:
 
     as_published = {name: quantiles[-test_days:] for name, quantiles in predicted.items()}
     results = compare(lab, close.iloc[-test_days:], as_published, {m: m for m in as_published})
+    lab.note(f"The causal models have their {'quick' if lab.quick else 'daily'} budgets.")
     lab.note(
         f"Test: the last {test_days} sessions. As published, the networks see the same day's "
-        "inputs, which no forecast can. The causal models have their daily budgets."
+        "inputs, which no forecast can."
     )
     unpublished: Published = {subject: {0.9: (), 0.95: ()} for subject in TABLE_2}
     tables = [
