@@ -12,7 +12,7 @@ STANDARD_OUTPUT = Path("-")
 
 def write(path: Path, content: bytes, warehouse: Warehouse) -> None:
     if path.resolve() in (warehouse.file.resolve(), warehouse.users_copy.resolve()):
-        raise GoldcastError(f"{path} is the warehouse itself. Choose another --out.")
+        raise GoldcastError(f"{path} is the warehouse itself. Choose another file.")
     try:
         if path == STANDARD_OUTPUT:
             sys.stdout.buffer.write(content)

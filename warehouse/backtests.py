@@ -1,11 +1,9 @@
 """Stored backtests. Unlike a published forecast, a backtest gives way to a newer one."""
 
 import datetime as dt
-from pathlib import Path
 
 import pandas as pd
 
-from warehouse.atomic import replacing
 from warehouse.store import Connection
 
 # Those of the `forecasts` view.
@@ -35,9 +33,3 @@ def store_backtest(
     db.execute("INSERT INTO stored.backtests BY NAME FROM new_forecasts")
     db.execute("DELETE FROM stored.leaderboard WHERE target = ?", [target])
     db.execute("INSERT INTO stored.leaderboard BY NAME FROM new_board")
-
-
-def write_csv(path: Path, forecasts: pd.DataFrame) -> None:
-    rows = forecasts.assign(kind="backtest", published_at=None)
-    with replacing(path) as draft:
-        rows.to_csv(draft, columns=COLUMNS, index=False, encoding="utf-8", lineterminator="\n")

@@ -92,15 +92,14 @@ def export_csv(
     """
     from nlp.editing import proposals
     from nlp.files import lexicon_csv
-    from warehouse.atomic import replacing
+    from reports.destination import write
 
     warehouse, recipe = _open(home)
     text = lexicon_csv(proposals(warehouse) if proposed else recipe.lexicon)
     if file is None:
         print(text, end="")
         return
-    with replacing(file) as draft:
-        draft.write_text(text, encoding="utf-8-sig")  # Excel needs the mark
+    write(file, text.encode("utf-8-sig"), warehouse)  # Excel needs the mark
 
 
 @lexicon.command("import")
