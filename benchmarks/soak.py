@@ -28,6 +28,7 @@ from goldcast.demo.server import Call, Reply, SimulatedSources
 from warehouse.forecasts import Published, read_forecasts
 from warehouse.history import History
 from warehouse.missed import missed_issues
+from warehouse.prices import newest_dates
 
 FIRST_DAY = "2025-01-06"
 SETTINGS = """
@@ -138,13 +139,8 @@ def serve(folder: Path) -> None:
 def soak(folder: Path, faults: list[str | None], seed: int = 0) -> dict[str, int]:
     """Play a calm day, a day for each item of `faults`, and a calm day. Raises if it ends wrong."""
     rng, service = random.Random(seed), ServiceProcess(folder)
-    plan = dict(
-        zip(
-            pd.bdate_range(FIRST_DAY, periods=len(faults) + 2).date,
-            [None, *faults, None],
-            strict=True,
-        )
-    )
+    days = pd.bdate_range(FIRST_DAY, periods=len(faults) + 2).date
+    plan = dict(zip(days, [None, *faults, None], strict=True))
     published: list[Published] = []
     with FaultySources(service.clock.read) as sources:
         (folder / "goldcast.toml").write_text(SETTINGS + sources.toml())
@@ -155,7 +151,8 @@ def soak(folder: Path, faults: list[str | None], seed: int = 0) -> dict[str, int
                 minutes = 10 if fault == "late bar" else 120
                 sources.fault, sources.until = fault, issue + dt.timedelta(minutes=minutes)
                 if fault == "revised bar":
-                    sources.revised |= {sources.market.closed_by("spot_gold", issue).date.iloc[-2]}
+                    with job.warehouse.read() as db:
+                        sources.revised |= {pd.Timestamp(newest_dates(db)["spot_gold"])}
                 if fault == "downtime":
                     service.kill()
                     missed_yesterday = True
