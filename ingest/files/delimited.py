@@ -125,7 +125,17 @@ def _records(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[Cell]
             # Text after a closing quote harms no other line: the quotes are part of the text.
             line = lines[start - 1]
             row = line.split("\t") if delimiter == "\t" else _split(line, delimiter)
-        yield start, [tidy(cell) for cell in row]
+        spanned = lines[start - 1 : reader.line_num]
+        if delimiter == "\t" and len(spanned) > 1 and _are_whole_rows(spanned, len(row)):
+            for number, line in enumerate(spanned, start):
+                yield number, [tidy(cell) for cell in line.split("\t")]
+        else:
+            yield start, [tidy(cell) for cell in row]
+
+
+def _are_whole_rows(lines: list[str], width: int) -> bool:
+    """An unquoted file's stray quote may be closed by a later row, which must not be swallowed."""
+    return width > 1 and all(line.count("\t") == width - 1 for line in lines)
 
 
 def _quote_aligned(lines: list[str]) -> list[str]:

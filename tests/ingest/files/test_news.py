@@ -123,6 +123,12 @@ def test_text_stays_text_unless_the_body_is_a_web_page(tmp_path):
     assert articles["body"].tolist() == [texts[0], "金价&银价\n上涨"]
 
 
+def test_a_stray_quote_in_a_tsv_swallows_no_row(tmp_path):
+    text = 'date\ttitle\n2024-01-15\t"金价\n2024-01-16\t银价"\n2024-01-17\t"两\n行"\n'
+    titles = read(tmp_path, text).articles["title"].tolist()
+    assert [title.split() for title in titles] == [['"金价'], ['银价"'], ["两", "行"]]
+
+
 def test_a_comparison_in_a_web_page_is_not_a_tag(tmp_path):
     text = "date,body\n2024-01-15,<p>金价<2000 而银价>30</p>"
     assert read(tmp_path, text).articles["body"].tolist() == ["金价<2000 而银价>30"]
