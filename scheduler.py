@@ -144,7 +144,7 @@ class Job:
                 held.enter_context(self.warehouse.lock("run", RUN_PATIENCE_SECONDS))
                 with self.warehouse.write() as db:
                     resumed = run.issue_date in ledger.unfinished_issues(db)
-                    ledger.close_interrupted(db)
+                    run.close_interrupted(db, "run", "the run was stopped")
                     run.record(db, "run", "running")
                 yield run, result
             except Exception as error:

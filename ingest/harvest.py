@@ -117,7 +117,7 @@ class Harvest:
             for basket in baskets:
                 step = f"crawl:{basket.source}"
                 if basket.asked and not basket.recorded:
-                    crawls.close_interrupted_crawls(db, self.run.id, step)
+                    self.run.close_interrupted(db, step, "stopped before it ended")
                     basket.recorded = True
                 self._store_bars(db, basket, fetched_at)
                 self._store_stories(db, basket, fetched_at)

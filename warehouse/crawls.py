@@ -36,12 +36,3 @@ def store_marks(db: Connection, source: str, marks: Mapping[str, str]) -> None:
             "INSERT INTO stored.crawl_marks SELECT ?, unnest(?), unnest(?)",
             [source, list(marks), list(marks.values())],
         )
-
-
-def close_interrupted_crawls(db: Connection, run_id: str, step: str) -> None:
-    """Should that other crawl be alive after all, its next record replaces this verdict."""
-    db.execute(
-        "UPDATE stored.runs SET outcome = 'interrupted', cause = 'stopped before it ended' "
-        "WHERE step = ? AND outcome = 'running' AND run_id <> ?",
-        [step, run_id],
-    )

@@ -36,13 +36,16 @@ class Run:
             [self.id, self.command, step, self.issue_date, *times, rows, outcome, cause],
         )
 
+    def close_interrupted(self, db: Connection, step: str, cause: str) -> None:
+        """Mark this step as interrupted in other runs that left it `running`.
 
-def close_interrupted(db: Connection) -> None:
-    """Mark what is still `running` as interrupted. Call it while holding the run lock."""
-    db.execute(
-        "UPDATE stored.runs SET outcome = 'interrupted', cause = 'the run was stopped' "
-        "WHERE step = 'run' AND outcome = 'running'"
-    )
+        Should one of them be alive after all, its next record replaces this verdict.
+        """
+        db.execute(
+            "UPDATE stored.runs SET outcome = 'interrupted', cause = ? "
+            "WHERE step = ? AND outcome = 'running' AND run_id <> ?",
+            [cause, step, self.id],
+        )
 
 
 def unfinished_issues(db: Connection) -> list[dt.date]:
