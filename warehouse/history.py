@@ -59,7 +59,7 @@ class History:
                 """,
                 {"only": None if only is None else list(only)},
             ).df()
-            scores = read_scores(db)
+            scores = read_scores(db, columns_only=only is not None and OPINION not in only)
             issues = IssueTimes(db, warehouse.timetable)
         versions = {}
         for id_, group in rows.groupby("series"):

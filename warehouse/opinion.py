@@ -8,15 +8,15 @@ import pandas as pd
 from warehouse.store import Connection
 
 
-def read_scores(db: Connection) -> pd.DataFrame:
+def read_scores(db: Connection, *, columns_only: bool = False) -> pd.DataFrame:
     """Each story's score under each lexicon, with what decides when it could be used."""
     return db.execute(
-        """
+        f"""
         SELECT date, issues.known_at, lexicons.known_at AS lexicon_known_at, score
         FROM stored.article_issues AS issues
         JOIN stored.scores ON article = id
         JOIN stored.lexicons ON number = lexicon
-        ORDER BY issues.known_at, id
+        ORDER BY issues.known_at, id {"LIMIT 0" if columns_only else ""}
         """
     ).df()
 
