@@ -103,9 +103,9 @@ class Job:
 
     def poll(self) -> None:
         """Read the live prices, and the feeds that keep only their last few items."""
-        run = Run("poll")
-        crawl(self.warehouse, self.sources, shallow=True, run=run)
-        score_new_articles(self.warehouse, self.opinion)
+        with self.warehouse.batch():
+            crawl(self.warehouse, self.sources, shallow=True, run=Run("poll"))
+            score_new_articles(self.warehouse, self.opinion)
 
     @contextmanager
     def _recorded(
@@ -122,6 +122,7 @@ class Job:
                     resumed = run.issue_date in ledger.unfinished_issues(db)
                     run.close_interrupted(db, "run", "the run was stopped")
                     run.record(db, "run", "running")
+                held.enter_context(self.warehouse.batch())
                 yield run, result
             except Exception as error:
                 result.add_failure("run", str(error) or type(error).__name__)

@@ -6,7 +6,7 @@ DATA_FOLDER has prices/*.csv and news/gold_news.jsonl. The usual warehouse holds
 made-up minute bars; the large one has ten times the articles and the bars. An ordinary day imports
 and scores 30 articles and runs the default models from their stored fits. A day of the service is
 its run and its polls on a simulated clock. Every source is off, and a stand-in stores what a crawl
-would bring.
+would bring. Last comes a first run, which crawls the demo's simulated sources into an empty home.
 """
 
 import datetime as dt
@@ -27,6 +27,7 @@ import time_machine
 
 import scheduler
 from goldcast.commands.daily import open_job
+from goldcast.demo.server import SimulatedSources
 from ingest.sources import BUILT_IN
 from warehouse.inputs.articles import store_articles
 from warehouse.inputs.intraday import store_bars, store_quote
@@ -161,7 +162,7 @@ def measure(data: Path, home: Path, copies: int) -> dict[str, float]:
         "Ordinary day, CPU seconds": fresh.seconds + run.seconds,
         "Ordinary day, peak MB": max(fresh.memory, run.memory),
         "Slowest query, CPU seconds": max(goldcast(home, "sql", sql).seconds for sql in QUERIES),
-        "MB written: first run": first.written,
+        "MB written: run that fits": first.written,
         "MB written: ordinary day": fresh.written + run.written,
         "MB written: service's run": served_run,
         "MB written: median poll": statistics.median(polls),
@@ -169,6 +170,15 @@ def measure(data: Path, home: Path, copies: int) -> dict[str, float]:
         "MB written: day of service": served_run + sum(polls),
         "Run / warehouse (goal: 3)": max(first.written, run.written, served_run) / size,
     }
+
+
+def first_runs(home: Path) -> None:
+    with SimulatedSources() as sources:
+        (home / "goldcast.toml").write_text(sources.toml())
+        for name in ("first", "second"):
+            megabytes = goldcast(home, "run").written
+            size = Warehouse(home).users_copy.stat().st_size / 1e6
+            print(f"An empty home's {name} run wrote {megabytes / size:.2f} times {size:.1f} MB.")
 
 
 def main(data: Path) -> None:
@@ -179,6 +189,8 @@ def main(data: Path) -> None:
     table["ratio"] = table["ten times"] / table["usual"]
     print(table.round(2).to_string())
     print("The goal for the ratios of an ordinary day and of a poll is at most 2.")
+    with tempfile.TemporaryDirectory() as home:
+        first_runs(Path(home))
 
 
 if __name__ == "__main__":

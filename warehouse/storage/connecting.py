@@ -20,6 +20,8 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
 # Now and then a small write makes DuckDB merge a table's last few groups of rows. At its own size
 # of 122,880 rows, that would rewrite nearly all the articles.
 _ROW_GROUP_SIZE = 16_384
+# Only drafts are written, and a crash discards the draft, so a write-ahead log would go unread.
+_WRITING = f"ROW_GROUP_SIZE {_ROW_GROUP_SIZE}, RECOVERY_MODE no_wal_writes"
 # DuckDB takes a backslash for a separator, and knows no names that are not UTF-8.
 _UNREADABLE = re.compile(r"[\\\udc80-\udcff]")
 # It also takes "?" for the start of a URL's query, and looks for its log in the wrong folder.
@@ -42,9 +44,9 @@ def lasting_reader(path: Path) -> Connection:
 def _attached(name: Path | str, read_only: bool) -> Connection:
     # Attached to a private instance: `duckdb.connect(path)` would hand back a file that this
     # process already has open, even after it has been replaced.
-    db, mode = duckdb.connect(config=_CONFIG), f"ROW_GROUP_SIZE {_ROW_GROUP_SIZE}"
+    db = duckdb.connect(config=_CONFIG)
     try:
-        db.execute(f"ATTACH {quoted(name)} AS goldcast ({'READ_ONLY' if read_only else mode})")
+        db.execute(f"ATTACH {quoted(name)} AS goldcast ({'READ_ONLY' if read_only else _WRITING})")
         db.execute("USE goldcast; SET TimeZone = 'UTC'; SET enable_progress_bar = false")
     except BaseException:
         db.close()

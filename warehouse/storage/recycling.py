@@ -6,7 +6,7 @@ and then differs from the wanted content in few pages. If it is in use, the draf
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from warehouse.storage.atomic import flush, flush_names, rename
@@ -42,6 +42,17 @@ class RecycledFile:
             self._swap()
         finally:
             self.recover()
+
+    def take_larger_spare(self, other: "RecycledFile") -> None:
+        """Take the spare of a file with the same content, if ours holds less than half as much.
+
+        The other file then pays for a full copy at its next change. That spreads the cost of a
+        large growth, such as the first crawl, over several commands.
+        """
+        with suppress(OSError):
+            own_size = self.spare.stat().st_size if self.spare.exists() else 0
+            if 2 * own_size < other.spare.stat().st_size:
+                other.spare.replace(self.spare)
 
     def recover(self) -> None:
         """Undo a replacement that did not finish."""

@@ -8,7 +8,7 @@ lose that draft. Users get a second copy, `goldcast.duckdb`, which their clients
 import logging
 import os
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -44,6 +44,7 @@ class Warehouse:
         self.file = home / "store" / "warehouse.duckdb"
         self.users_copy = home / "goldcast.duckdb"
         self.was_read = False
+        self._in_batch = self._users_copy_is_behind = False
         # Each has a spare of its own: a file that a client could open never becomes the warehouse.
         self._ours = RecycledFile(self.file, self.file.parent)
         self._users = RecycledFile(self.users_copy, self.file.parent)
@@ -104,9 +105,24 @@ class Warehouse:
                         self._bring_up_to_date(db)
                     yield db
                     self._finish(db)
-                self._copy_for_users()
+                self._users_copy_is_behind = True
+                if not self._in_batch:
+                    self._copy_for_users()
         except (OSError, duckdb.TransactionException) as error:
             raise self._cannot_write(error) from error
+
+    @contextmanager
+    def batch(self) -> Iterator[None]:
+        """Each write in the block commits as usual. The users' copy follows once, at the end."""
+        self._in_batch = True
+        try:
+            yield
+        finally:
+            self._in_batch = False
+            if self._users_copy_is_behind:
+                # Whoever keeps the lock from us is writing, and will make the copy.
+                with suppress(GoldcastError), self.lock("write", WRITER_PATIENCE_SECONDS):
+                    self._copy_for_users()
 
     @contextmanager
     def lock(self, name: str, patience: float) -> Iterator[None]:
@@ -200,9 +216,11 @@ class Warehouse:
 
     def _copy_for_users(self) -> None:
         try:
+            self._users.take_larger_spare(self._ours)
             with self._users.replacing(self.file):
                 # A client's log belongs to the old file and must not be replayed on the new one.
                 _log_of(self.users_copy).unlink(missing_ok=True)
+            self._users_copy_is_behind = False
         except OSError as error:
             log.warning("Stored, but %s is behind until the next write: %s", self.users_copy, error)
 

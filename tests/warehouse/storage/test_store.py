@@ -43,6 +43,17 @@ while True:
         db.execute("INSERT INTO stored.crawl_marks VALUES ('', '', ?)", [count + 1])
     print(count + 1, flush=True)
 """
+BATCH = """
+import os, sys
+from pathlib import Path
+from warehouse.operations.ledger import Run
+from warehouse.storage.store import Warehouse
+warehouse = Warehouse(Path(sys.argv[1]))
+with warehouse.batch():
+    with warehouse.write() as db:
+        Run("test").record(db, "second")
+    os._exit(9)
+"""
 
 
 @pytest.fixture
@@ -149,21 +160,55 @@ def test_a_client_that_windows_lets_hold_the_file_only_delays_the_copy(
     assert steps(warehouse) == STEPS[:3]
 
 
-def test_a_small_write_costs_the_same_in_a_large_warehouse(warehouse):
-    def add_quotes(count):
-        before = psutil.Process().io_counters().write_chars
-        with warehouse.write() as db:
-            db.execute(
-                "INSERT INTO stored.quotes (series, time, price, source, known_at) "
-                "SELECT 'a', now(), random(), md5(range::VARCHAR), now() FROM range(?)",
-                [count],
-            )
-        return psutil.Process().io_counters().write_chars - before
+def add_quotes(warehouse, count):
+    """Returns the bytes written to do so."""
+    before = psutil.Process().io_counters().write_chars
+    with warehouse.write() as db:
+        db.execute(
+            "INSERT INTO stored.quotes (series, time, price, source, known_at) "
+            "SELECT 'a', now(), random(), md5(range::VARCHAR), now() FROM range(?)",
+            [count],
+        )
+    return psutil.Process().io_counters().write_chars - before
 
-    small = [add_quotes(5) for _ in range(3)][-1]
-    add_quotes(1_000_000)
-    large = [add_quotes(5) for _ in range(3)][-1]  # by then both spares have caught up
+
+def test_a_small_write_costs_the_same_in_a_large_warehouse(warehouse):
+    small = [add_quotes(warehouse, 5) for _ in range(3)][-1]
+    add_quotes(warehouse, 1_000_000)
+    large = [add_quotes(warehouse, 5) for _ in range(3)][-1]  # by then both spares have caught up
     assert large < min(2 * small, warehouse.file.stat().st_size / 5)
+
+
+def test_a_batch_commits_each_write_and_copies_for_users_once_even_if_it_fails(warehouse):
+    before = warehouse.users_copy.read_bytes()
+    with pytest.raises(ZeroDivisionError), warehouse.batch():
+        for step in STEPS[1:3]:
+            note(warehouse, step)
+        with Warehouse(warehouse.home).read() as db:
+            assert db.execute("SELECT count(*) FROM runs").fetchall() == [(3,)]
+        assert warehouse.users_copy.read_bytes() == before
+        raise ZeroDivisionError
+    assert steps(warehouse) == STEPS[:3]
+    note(warehouse, STEPS[3])
+    assert steps(warehouse) == STEPS
+
+
+def test_a_kill_within_a_batch_only_delays_the_users_copy(warehouse):
+    killed = subprocess.run([sys.executable, "-c", BATCH, warehouse.home], env=environment())
+    assert killed.returncode == 9
+    note(warehouse, "third")
+    assert steps(warehouse) == STEPS[:3]
+
+
+def test_a_batch_that_fills_the_warehouse_writes_it_twice_and_not_four_times(warehouse):
+    before = psutil.Process().io_counters().write_chars
+    with warehouse.batch():
+        add_quotes(warehouse, 1_000_000)
+        note(warehouse, "second")
+    written = psutil.Process().io_counters().write_chars - before
+    assert written < 2.5 * warehouse.file.stat().st_size
+    note(warehouse, "third")
+    assert steps(warehouse) == STEPS[:3]
 
 
 @pytest.mark.parametrize("has_links", [True, False])
