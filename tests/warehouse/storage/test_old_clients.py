@@ -19,9 +19,20 @@ db = duckdb.connect(sys.argv[1], read_only=True)
 db.execute("SET TimeZone = 'UTC'")
 views = db.execute("SELECT view_name FROM duckdb_views WHERE schema_name = 'main'")
 macros = [f"{name}_as_of('2025-06-30 12:00:00Z')" for name in ("prices", "news", "outcomes")]
-print(duckdb.__version__)
-for name in sorted(name for (name,) in views.fetchall()) + macros:
-    print(name, db.execute(f"SELECT COLUMNS(*)::VARCHAR FROM {name} ORDER BY ALL").fetchall())
+names = sorted(name for (name,) in views.fetchall())
+query = "SELECT COLUMNS(*)::VARCHAR FROM {} ORDER BY ALL".format
+rows = {name: db.execute(query(name)).fetchall() for name in names + macros}
+print(duckdb.__version__, *rows.items(), sep="\\n")
+db.close()
+
+db = duckdb.connect()
+db.execute(f"SET TimeZone = 'UTC'; ATTACH '{sys.argv[1]}' AS g (READ_ONLY)")
+for name in names:
+    db.execute(f"CREATE TABLE {name} (users_own INTEGER)")
+if duckdb.__version__.startswith("1.0."):
+    db.execute("USE g")  # it looks up even a view's tables in the caller's database
+for name in names:
+    assert db.execute(query(f"g.{name}")).fetchall() == rows[name], name
 """
 
 
@@ -35,7 +46,7 @@ def dump(path, client=""):
 
 
 @pytest.mark.skipif("GOLDCAST_OLD_CLIENTS" not in os.environ, reason="no DuckDB 1.x is installed")
-def test_every_view_reads_the_same_in_duckdb_1(tmp_path):
+def test_every_view_reads_the_same_in_duckdb_1_and_after_attach(tmp_path):
     formats.build(tmp_path, schema.latest_version())
     warehouse = Warehouse(tmp_path)
     score_new_articles(warehouse, OpinionOptions())

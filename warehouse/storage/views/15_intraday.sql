@@ -1,6 +1,6 @@
 CREATE OR REPLACE MACRO bars_as_of(moment) AS TABLE
 SELECT series, time, minutes, open, high, low, close, source, known_at,
-    timezone((SELECT zone FROM stored.timetable), time)::DATE AS local_date
+    stored.local_date(time) AS local_date, stored.local_date(known_at) AS known_date
 FROM stored.bars
 WHERE known_at <= moment::TIMESTAMPTZ
 QUALIFY row_number() OVER (
@@ -20,10 +20,11 @@ COMMENT ON COLUMN bars.low IS 'Lowest price, if the source has one';
 COMMENT ON COLUMN bars.close IS 'Last price';
 COMMENT ON COLUMN bars.source IS 'Who supplied the bar; ''import'' is a file';
 COMMENT ON COLUMN bars.known_at IS 'From when a forecast could use it';
+COMMENT ON COLUMN bars.known_date IS 'The date of known_at in the schedule''s time zone';
 
 CREATE OR REPLACE VIEW quotes AS
 SELECT series, time, price, source, known_at,
-    timezone((SELECT zone FROM stored.timetable), time)::DATE AS local_date
+    stored.local_date(time) AS local_date, stored.local_date(known_at) AS known_date
 FROM stored.quotes;
 COMMENT ON VIEW quotes IS 'Live prices, as each run and poll found them';
 COMMENT ON COLUMN quotes.series IS 'Series id';
@@ -32,10 +33,11 @@ COMMENT ON COLUMN quotes.local_date IS 'The date of time in the schedule''s time
 COMMENT ON COLUMN quotes.price IS 'The last price';
 COMMENT ON COLUMN quotes.source IS 'Who supplied the quote';
 COMMENT ON COLUMN quotes.known_at IS 'When it was fetched';
+COMMENT ON COLUMN quotes.known_date IS 'The date of known_at in the schedule''s time zone';
 
 CREATE OR REPLACE VIEW contracts AS
 SELECT series, date, contract, own.close, open_interest, own.close = prices.close AS is_main,
-    own.source, own.known_at
+    own.source, own.known_at, stored.local_date(own.known_at) AS known_date
 FROM (
     FROM stored.contracts
     QUALIFY row_number() OVER (PARTITION BY series, date, contract ORDER BY known_at DESC) = 1
@@ -50,3 +52,4 @@ COMMENT ON COLUMN contracts.open_interest IS 'Lots open after the session';
 COMMENT ON COLUMN contracts.is_main IS 'Its close is the series'' close of that date';
 COMMENT ON COLUMN contracts.source IS 'Who supplied the row';
 COMMENT ON COLUMN contracts.known_at IS 'From when a forecast could use it';
+COMMENT ON COLUMN contracts.known_date IS 'The date of known_at in the schedule''s time zone';

@@ -1,6 +1,6 @@
 CREATE OR REPLACE VIEW quantiles AS
 SELECT target, model, issued_at, target_date, horizon, quantile, value,
-    timezone((SELECT zone FROM stored.timetable), issued_at)::DATE AS issued_date
+    stored.local_date(issued_at) AS issued_date
 FROM stored.quantiles;
 COMMENT ON VIEW quantiles IS 'The headline forecast''s whole distribution, for each of 60 sessions';
 COMMENT ON COLUMN quantiles.target IS 'The series forecast';

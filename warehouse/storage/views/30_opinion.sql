@@ -2,10 +2,10 @@ CREATE OR REPLACE MACRO news_as_of(moment) AS TABLE
 SELECT id, published_at, articles.known_at, source, title, body, url,
     CASE WHEN unread THEN NULL ELSE score END AS score, phrases,
     coalesce(duplicate_of, repeat_of) AS duplicate_of, version AS lexicon_version,
-    timezone(zone, published_at)::DATE AS published_date,
-    timezone(zone, articles.known_at)::DATE AS known_date,
+    stored.local_date(published_at) AS published_date,
+    stored.local_date(articles.known_at) AS known_date,
     tense, regexp_extract_all(reasons, '\S+') AS reasons, reason_phrases, subject, holder
-FROM stored.articles CROSS JOIN stored.timetable
+FROM stored.articles
 LEFT JOIN (
     SELECT scores.*, version
     FROM stored.scores JOIN stored.lexicons ON lexicon = number
@@ -53,7 +53,7 @@ FROM earliest;
 
 -- The articles that count: each story once, if it could be read.
 CREATE OR REPLACE VIEW stored.stories AS
-SELECT date, score, tense, reasons FROM stored.article_issues JOIN news USING (id)
+SELECT date, score, tense, reasons FROM stored.article_issues JOIN main.news USING (id)
 WHERE score IS NOT NULL AND duplicate_of IS NULL;
 
 CREATE OR REPLACE MACRO stored.min_max(value, lowest, highest) AS
@@ -126,7 +126,8 @@ COMMENT ON COLUMN opinion_monthly.normalised IS 'The sum scaled from 0 to 1 over
 COMMENT ON COLUMN opinion_monthly.price IS 'Mean close of spot_gold';
 COMMENT ON COLUMN opinion_monthly.price_normalised IS 'The price scaled from 0 to 1 over the same months';
 
-CREATE OR REPLACE VIEW lexicon AS FROM stored.terms ORDER BY list DESC, rank;
+CREATE OR REPLACE VIEW lexicon AS
+SELECT *, stored.local_date(ranked_at) AS ranked_date FROM stored.terms ORDER BY list DESC, rank;
 COMMENT ON VIEW lexicon IS 'Words of the stored news by TF-IDF, ranked again whenever new articles are scored';
 COMMENT ON COLUMN lexicon.list IS 'topic (nouns) or opinion (verbs and adjectives)';
 COMMENT ON COLUMN lexicon.rank IS 'Place in its list, from 1';
@@ -141,12 +142,15 @@ COMMENT ON COLUMN lexicon.price_up IS 'Articles that say it of gold, from a sess
 COMMENT ON COLUMN lexicon.price_down IS 'Articles that say it of gold, from a session in which the price fell';
 COMMENT ON COLUMN lexicon.example IS 'A phrase that says it of gold';
 COMMENT ON COLUMN lexicon.ranked_at IS 'When the ranking was made';
+COMMENT ON COLUMN lexicon.ranked_date IS 'The date of ranked_at in the schedule''s time zone';
 
 CREATE OR REPLACE VIEW lexicon_versions AS
-SELECT number, version, known_at, origin, scorer FROM stored.lexicons ORDER BY number;
+SELECT number, version, known_at, origin, scorer, stored.local_date(known_at) AS known_date
+FROM stored.lexicons ORDER BY number;
 COMMENT ON VIEW lexicon_versions IS 'Each lexicon the scorers have had. The last is in use';
 COMMENT ON COLUMN lexicon_versions.number IS 'Order of adoption; 0 is the built-in lexicon';
 COMMENT ON COLUMN lexicon_versions.version IS 'Changes with the words, the degree weights and the scorer; NULL until it has scored';
 COMMENT ON COLUMN lexicon_versions.known_at IS 'Forecasts issued from this moment use it, until the next';
+COMMENT ON COLUMN lexicon_versions.known_date IS 'The date of known_at in the schedule''s time zone';
 COMMENT ON COLUMN lexicon_versions.origin IS 'Where it came from';
 COMMENT ON COLUMN lexicon_versions.scorer IS 'The scorer that made its stored scores';

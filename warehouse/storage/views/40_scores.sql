@@ -9,7 +9,7 @@ SELECT target, model, issued_at, target_date, horizon, level, lower, median, upp
     END AS interval_score,
     update_time,
     coalesce(has_mark AND kind NOT LIKE 'backtest%', false) AS marked, corrects,
-    timezone((SELECT zone FROM stored.timetable), issued_at)::DATE AS issued_date
+    stored.local_date(issued_at) AS issued_date
 FROM (
     SELECT target, model, issued_at, band.target_date, band.horizon, band.level,
         band.lower, band.median, band.upper, last_close, kind, update_time, corrects

@@ -1,6 +1,6 @@
 CREATE OR REPLACE VIEW studies AS
 SELECT study, quick, table_name, subject, metric, published, as_published, causal, random_walk,
-    run_at, notes
+    run_at, notes, stored.local_date(run_at) AS run_date
 FROM stored.study_results
 QUALIFY run = max(run) OVER (PARTITION BY study, quick)
 ORDER BY study, quick, position;
@@ -15,4 +15,5 @@ COMMENT ON COLUMN studies.as_published IS 'Ours by the paper''s procedure, look-
 COMMENT ON COLUMN studies.causal IS 'Ours from what was known at each issue time';
 COMMENT ON COLUMN studies.random_walk IS 'The last close as the forecast, on the same days';
 COMMENT ON COLUMN studies.run_at IS 'When the study finished';
+COMMENT ON COLUMN studies.run_date IS 'The date of run_at in the schedule''s time zone';
 COMMENT ON COLUMN studies.notes IS 'Stand-ins, missing data, budgets and how to read the table, one a line';
