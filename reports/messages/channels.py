@@ -54,7 +54,8 @@ def _notify(channel: ChannelOptions, url: str, message: Message) -> None:
     sender = apprise.Apprise(service)
     if not sender.notify(text, message.title, body_format=apprise.NotifyFormat.TEXT):
         raise NotDelivered(
-            "the mail was not taken; check the server, port, password and recipients"
+            "the mail was not taken; check the server, its port and certificate, the password and "
+            "the recipients"
             if channel.format == "email"
             else "the service did not take the message"
         )

@@ -1,17 +1,12 @@
 """Politeness and limits, through real Scrapy."""
 
-import datetime as dt
 import gzip
-import ipaddress
 import socket
 import ssl
 from pathlib import Path
 
 import certifi
 import pytest
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
 from scrapy.http import Response
 
 from goldcast.demo.loopback import Reply
@@ -19,6 +14,7 @@ from ingest.crawler.faults import MAX_RESPONSE_BYTES, retry_after
 from ingest.doctor import examine
 from ingest.options import SourcesOptions
 from ingest.sources import BUILT_IN
+from tests.support.certificates import loopback_certificate
 from tests.support.sources import FaultySources, in_turn, query, silence
 
 
@@ -143,23 +139,8 @@ def test_certificates_are_verified_where_the_system_has_no_roots(warehouse, tmp_
     monkeypatch.delenv("SSL_CERT_FILE", raising=False)
     monkeypatch.setenv("SSL_CERT_DIR", str(tmp_path / "no roots"))  # and so no fallback either
     monkeypatch.setattr(ssl.SSLContext, "load_default_certs", lambda *_: None)
-    key = ec.generate_private_key(ec.SECP256R1())
-    name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "loopback")])
-    now, day = dt.datetime.now(dt.UTC), dt.timedelta(days=1)
-    loopback = x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address("127.0.0.1"))])
-    certificate = (
-        x509.CertificateBuilder(name, name, key.public_key(), 1, now - day, now + day)
-        .add_extension(loopback, critical=False)
-        .add_extension(x509.BasicConstraints(ca=True, path_length=None), critical=True)
-        .sign(key, hashes.SHA256())
-    )
-    pem, path = serialization.Encoding.PEM, tmp_path / "loopback.pem"
-    private = key.private_bytes(
-        pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
-    )
-    path.write_bytes(certificate.public_bytes(pem) + private)
-    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    context.load_cert_chain(path)
+    path = tmp_path / "loopback.pem"
+    context, ours = loopback_certificate(path)
 
     with FaultySources().use("cboe") as server:
         listening = server._server.socket
@@ -169,7 +150,7 @@ def test_certificates_are_verified_where_the_system_has_no_roots(warehouse, tmp_
         assert unknown.state == "unreachable" and "certificate" in unknown.detail
         assert not server.calls
         assert "SSL_CERT_FILE" in unknown.advice
-        public, ours = Path(certifi.where()), certificate.public_bytes(pem)
+        public = Path(certifi.where())
         with monkeypatch.context() as patch:
             (tmp_path / "certifi.pem").write_bytes(public.read_bytes() + ours)
             patch.setattr(certifi, "where", lambda: str(tmp_path / "certifi.pem"))

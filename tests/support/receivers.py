@@ -6,7 +6,7 @@ import http.server
 import json
 import socketserver
 import threading
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 
 
 @contextmanager
@@ -52,12 +52,28 @@ def webhook_server():
 
 class _Mailbox(socketserver.StreamRequestHandler):
     def handle(self):
+        with suppress(OSError), ExitStack() as self._sockets:  # a client may refuse the handshake
+            self._converse()
+
+    def _encrypt(self):
+        self.request = self._sockets.enter_context(self.server.tls.wrap_socket(self.request, True))
+        self.setup()
+
+    def _converse(self):
+        if self.server.mode == "ssl":
+            self._encrypt()
         self.wfile.write(b"220 ready\r\n")
-        for line in self.rfile:
+        while line := self.rfile.readline():
             verb, reply = line[:4].upper(), b"250 ok"
             if verb == b"EHLO":
-                reply = b"250-hello\r\n250 AUTH PLAIN"
+                reply = b"250-hello\r\n" + b"250-STARTTLS\r\n" * bool(self.server.tls)
+                reply += b"250 AUTH PLAIN"
+            elif verb == b"STAR":
+                self.wfile.write(b"220 go on\r\n")
+                self._encrypt()
+                continue
             elif verb == b"AUTH":
+                self.server.logins.append("tls" if hasattr(self.request, "cipher") else "clear")
                 password = base64.b64decode(line.split()[2]).decode().split("\0")[2]
                 reply = b"235 ok" if password == self.server.password else b"535 no " + line.strip()
             elif verb == b"DATA":
@@ -69,9 +85,11 @@ class _Mailbox(socketserver.StreamRequestHandler):
             self.wfile.write(reply + b"\r\n")
 
 
-def mail_server(password):
+def mail_server(password, tls=None, mode="starttls"):
+    """`tls` is a server's context. With the `mode` "ssl" it is used from the first byte."""
     server = socketserver.ThreadingTCPServer(("127.0.0.1", 0), _Mailbox)
-    server.mails, server.password = [], password
+    server.mails, server.logins, server.password = [], [], password
+    server.tls, server.mode = tls, mode
     server.url = (
         f"mailto://example.com:{server.server_address[1]}?smtp=127.0.0.1"
         "&user=gold&from=gold@example.com&to=desk@example.com"

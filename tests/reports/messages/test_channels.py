@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 from reports.messages.channels import deliver
 from reports.messages.delivery import fitted
 from reports.messages.options import ChannelOptions
+from tests.support.certificates import loopback_certificate
 from tests.support.market import utc
 from tests.support.receivers import mail_server
 from warehouse.operations.outbox import Message
@@ -124,6 +125,19 @@ def test_mail_is_plain_text_and_its_password_is_never_logged(caplog, capfd):
     assert mail.get_content().splitlines() == [MESSAGE.body, MESSAGE.footer]
     assert "password" in str(failure)
     assert (caplog.text, *capfd.readouterr()) == ("", "", "")
+
+
+@pytest.mark.parametrize(("mode", "option"), [("starttls", ""), ("ssl", "&mode=ssl")])
+def test_encrypted_mail_goes_only_to_a_trusted_server(tmp_path, monkeypatch, mode, option):
+    context, _ = loopback_certificate(path := tmp_path / "loopback.pem")
+    with mail_server("key", context, mode) as server:
+        url = server.url.replace("mailto:", "mailtos:") + option
+        channel = ChannelOptions(format="email", url=url, secret="key")
+        assert "certificate" in str(deliver(channel, MESSAGE))
+        assert server.logins == []
+        monkeypatch.setenv("SSL_CERT_FILE", str(path))
+        assert deliver(channel, MESSAGE) is None
+    assert (server.logins, [mail["Subject"] for mail in server.mails]) == (["tls"], [MESSAGE.title])
 
 
 def test_other_services_go_through_apprise(hook, caplog):
