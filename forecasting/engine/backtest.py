@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from forecasting.engine import saving
+from forecasting.engine import saving, sending
 from forecasting.engine.contract import HORIZONS, NoForecast, NotApplicable
 from forecasting.engine.fits import fingerprint
 from forecasting.engine.options import ForecastOptions
@@ -59,6 +59,7 @@ class BacktestChunk:
     sessions: tuple[dt.date, ...]
     issued_at: tuple[dt.datetime, ...]  # one for each session
     own: OwnModel | None = field(default=None, compare=False)  # if `model` names an instance
+    packed: bytes | None = field(default=None, compare=False)  # a user's model, for a cluster
     # Where a user's module may be. A worker process does not know the command's home.
     own_folders: tuple[Path, ...] = field(default_factory=lambda: tuple(OWN_MODEL_FOLDERS))
 
@@ -178,12 +179,15 @@ class Backtest:
             if not groups or len(groups[-1]) >= SHORTEST_CHUNK:
                 groups.append([])
             groups[-1] += group
-        return [self._chunk(walk.name, tuple(days)) for days in groups]
+        packed = sending.pack(walk.model.own) if self.workers.cluster and walk.model.own else None
+        return [self._chunk(walk.name, tuple(days), packed) for days in groups]
 
-    def _chunk(self, model: str, sessions: tuple[dt.date, ...]) -> BacktestChunk:
+    def _chunk(
+        self, model: str, sessions: tuple[dt.date, ...], packed: bytes | None
+    ) -> BacktestChunk:
         issued_at = tuple(self.issue_time(self.history, self.target, day) for day in sessions)
         return BacktestChunk(
-            self.target, model, self.options, sessions, issued_at, self.own.get(model)
+            self.target, model, self.options, sessions, issued_at, self.own.get(model), packed
         )
 
     def _path(self, walk: Walk, chunk: BacktestChunk) -> Path | None:
@@ -206,7 +210,11 @@ class Backtest:
 def walk_chunk(history: History, chunk: BacktestChunk) -> ChunkResult:
     """A model that breaks loses the rest of the chunk; the other models go on."""
     OWN_MODEL_FOLDERS.update(chunk.own_folders)
-    walk = Walk(history, chunk.model, chunk.options, own=chunk.own)
+    try:
+        own = sending.unpack(chunk.packed) if chunk.packed else chunk.own
+    except GoldcastError as error:
+        return ChunkResult(chunk, np.array([], _ROW), [str(error)] * len(chunk.sessions))
+    walk = Walk(history, chunk.model, chunk.options, own=own)
     rows, skipped, inapplicable = [], [], 0
     for index, session in enumerate(chunk.sessions):
         try:

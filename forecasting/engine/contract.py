@@ -54,6 +54,7 @@ class Model(ABC, Generic[Fit]):
     min_sessions: int = 250  # closes of the target that `fit` needs
     refit_every: int = 20  # weekdays
     is_repeatable = True  # its code is ours, so its fits and backtests can be kept on disk
+    own: OwnModel | None = None  # the user's model that it runs, if that could be loaded
 
     def __init__(self, options: ForecastOptions) -> None:
         self.options = options

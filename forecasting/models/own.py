@@ -43,22 +43,21 @@ class OwnModelRunner(Model[OwnFit]):
 
     def __init__(self, options: ForecastOptions, model: OwnModel | str) -> None:
         super().__init__(options)
-        self._model: OwnModel | OwnModelError
         try:
-            self._model = _checked(_instance(model) if isinstance(model, str) else model)
+            self.own = _checked(_instance(model) if isinstance(model, str) else model)
         except OwnModelError as mistake:
-            self._model, self.min_sessions = mistake, 1  # raised in its turn, like any failure
+            self._mistake, self.min_sessions = mistake, 1  # raised in its turn, like any failure
         else:
-            self.min_sessions = self._model.min_sessions + FEWEST_HELD_OUT
-            self.refit_every = self._model.refit_every
+            self.min_sessions = self.own.min_sessions + FEWEST_HELD_OUT
+            self.refit_every = self.own.refit_every
 
     def fit(self, origin: Origin) -> OwnFit:
         """A first copy forecasts the newest sessions without having seen them; a second is kept."""
-        if isinstance(self._model, OwnModelError):
-            raise self._model
+        if self.own is None:
+            raise self._mistake
         closes = _closes(origin)
-        first = max(self._model.min_sessions, len(closes) - MOST_HELD_OUT)
-        tried, logs = _fitted(self._model, closes[:first]), np.log(closes.to_numpy())
+        first = max(self.own.min_sessions, len(closes) - MOST_HELD_OUT)
+        tried, logs = _fitted(self.own, closes[:first]), np.log(closes.to_numpy())
         sizes, thresholds = {}, {}
         for horizon in tried.horizons:
             ends = np.arange(first, len(closes) - horizon + 1)
@@ -69,7 +68,7 @@ class OwnModelRunner(Model[OwnFit]):
             sizes[horizon] = float(np.mean(np.minimum(np.abs(errors) / units, 1e4)))
             past = np.array([_quantiles(row, sizes[horizon]) for row in rows])
             thresholds[horizon] = calibration.start(calibration.scores(past, outcomes), horizon)
-        return OwnFit(_fitted(self._model, closes), sizes, thresholds)
+        return OwnFit(_fitted(self.own, closes), sizes, thresholds)
 
     def forecast(self, fit: OwnFit, origin: Origin) -> Forecast:
         closes = _closes(origin)

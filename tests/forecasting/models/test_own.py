@@ -117,3 +117,25 @@ def test_by_name_it_runs_daily_and_on_several_cores(tmp_path, monkeypatch):
             "WHERE (model, target_date, level) = (?, DATE '2025-06-27', 0.9)",
             names[:1],
         ).fetchall() == [(2, 1)]
+
+
+def test_a_cluster_runs_the_newest_code_without_having_the_file(tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    home = load(tmp_path / "home", {"spot_gold": ROWS}).home
+    (home / "leaning.py").write_text(
+        MODULE.replace("closes.iloc[-1]", "closes.iloc[-1] * lean.FACTOR") + "import lean"
+    )
+    span = "--target", "spot_gold", "--from", "2025-06-23", "--to", "2025-06-27"
+    with distributed.LocalCluster(
+        n_workers=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as cluster:
+        for factor in (1.01, 1.02):
+            (home / "lean.py").write_text(f"FACTOR = {factor}")
+            for module in ("lean", "leaning"):
+                sys.modules.pop(module, None)  # as in a new command
+            remote = "--cluster", cluster.scheduler_address, "--out", str(tmp_path / "rows.csv")
+            assert invoke("backtest", "--model", "leaning:Same", *span, *remote).exit_code == 0
+            rows = pd.read_csv(tmp_path / "rows.csv").query("model == 'leaning:Same'")
+            assert rows["median"].iloc[-1] == pytest.approx(PRICES["2025-06-26"] * factor)
