@@ -58,7 +58,7 @@ def backtest_frames(
     """The forecasts of `models`, the leaderboard, and the closes that they were scored on."""
     target, history = _history(prices)
     named = _named([models] if isinstance(models, str | OwnModel | type) else models)
-    first, last = pd.Timestamp(start).date(), pd.Timestamp(end).date()
+    first, last = _day("start", start), _day("end", end)
     backtest = Backtest(history, target, ForecastOptions(), Workers(jobs=1), own=named)
     try:
         rows = backtest.run(list(dict.fromkeys([*named, *BASELINES])), first, last)
@@ -75,6 +75,14 @@ def backtest_frames(
     board = leaderboard(rows, closes)
     about = pd.DataFrame({"target": target, "first_date": first, "last_date": last}, board.index)
     return _like_forecasts(own_rows, "backtest"), about.join(board), closes
+
+
+def _day(argument: str, value: object) -> dt.date:
+    """pandas would read the year 2025 as nanoseconds since 1970."""
+    is_like_a_date = isinstance(value, str | dt.date | np.datetime64)
+    if not is_like_a_date or pd.isna(day := pd.to_datetime(value, errors="coerce")):
+        raise ValueError(f"`{argument}` is {value!r}; it must be a date, such as '2025-01-31'")
+    return day.date()
 
 
 def _like_forecasts(rows: pd.DataFrame, kind: str) -> pd.DataFrame:

@@ -69,6 +69,12 @@ def test_a_bad_row_is_a_warning():
         goldcast.forecast(PRICES.mask(PRICES.index == "2025-05-20", 0))
 
 
+@pytest.mark.parametrize("end", [None, 2025, "the end of May"])
+def test_a_backtests_end_must_be_a_date(end):
+    with pytest.raises(ValueError, match=f"`end` is {end!r}; it must be a date"):
+        goldcast.backtest(PRICES, "garch", "2025-05-01", end)
+
+
 @pytest.mark.parametrize(
     ("prices", "cause"),
     [
