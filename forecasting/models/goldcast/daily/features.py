@@ -34,7 +34,7 @@ class DesignMatrix:
     width: Columns
     calendar: Columns  # for the next session's width only
     is_sound: np.ndarray  # (rows,) false for a row that no fit may learn from
-    drift: float  # the expected log return of each session after the next
+    drift: float  # the expected log return of a session that has not begun
 
 
 def build_design(origin: Origin, inputs: Collection[str], sessions: int) -> DesignMatrix:

@@ -65,7 +65,7 @@ class DailyModel(Model[DailyFit]):
             *(Driver("width", *item) for item in today.width_drivers.items()),
             Driver("width", "calibration", calibration.log_factor(plain, quantiles[1])),
         )
-        spans_unseen = bool(today.centre_drivers) and origin.target.id == LONDON_FIX
+        spans_unseen = "overnight" in today.centre_drivers and origin.target.id == LONDON_FIX
         return Forecast(quantiles, inputs, drivers, spans_unseen)
 
     def _variants(self, origin: Origin) -> Iterator[tuple[str, ...]]:

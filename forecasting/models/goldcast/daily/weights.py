@@ -49,4 +49,7 @@ def predict(design: DesignMatrix, weights: Weights) -> Prediction:
         strict=True,
     )
     moved = by_driver(design.centre, terms[-1]) if centre[-1] else {}
+    if design.drift and not weights.centre.any():
+        # Nothing of the next session has been seen, so it drifts like the later ones.
+        centre, moved = centre + design.drift, {"drift": design.drift}
     return Prediction(centre, np.column_stack(sizes), moved, drivers[0], design.drift)

@@ -53,6 +53,19 @@ def test_the_centre_follows_spot_overnight_and_the_drivers_add_up(history_of):
     assert width(usual, 1) < width(usual, 5) < width(usual, 20)
 
 
+@pytest.mark.parametrize(("target", "daily"), [("spot_gold", 0.0005), ("copper", 0)])
+def test_with_nothing_seen_only_gold_drifts_and_from_the_first_session(history_of, target, daily):
+    rows = BARS["spot_gold"].query("date < '2025-06-26'").copy()
+    wander = np.log(rows.close.iloc[-1] / rows.close.iloc[0])
+    rise = np.linspace(0, 0.0005 * (len(rows) + 1000) - wander, len(rows))
+    rows[OHLC] = rows[OHLC].mul(np.exp(rise), axis=0)
+    issued = issue(history_of({target: rows}), target)
+    for horizon in (1, 5, 20):
+        moved = np.log(issued.band(horizon).median / issued.last_close)
+        assert moved == pytest.approx(daily * horizon, abs=1e-7)
+    assert sum(d.effect for d in issued.drivers if d.part == "centre") == pytest.approx(daily)
+
+
 @pytest.mark.parametrize(("late", "newest"), [("spot_gold", "2025-06-24"), ("gvz", "2025-06-23")])
 def test_an_input_one_day_late_is_as_if_it_had_never_been_stored(history_of, late, newest):
     stale = issue(history_of(BARS | {late: BARS[late][BARS[late].date <= newest]}))
@@ -61,7 +74,7 @@ def test_an_input_one_day_late_is_as_if_it_had_never_been_stored(history_of, lat
     assert used(stale) == set(BARS) - {late}
     assert [(use.input, str(use.newest)) for use in stale.inputs if use.stale] == [(late, newest)]
     if late == "spot_gold":
-        assert stale.band().median == stale.last_close
+        assert stale.band().median == pytest.approx(stale.last_close, rel=1e-4)  # only drift
         assert width(stale) > 1.5 * width(issue(history_of(BARS)))
 
 
