@@ -17,6 +17,6 @@ def test_the_table_gives_the_latest_price_and_the_step_down_and_leads_with_the_s
         )
     text = captured.get()
     assert "Latest price of spot_gold: 3365.90 at 2025-06-23 08:29." in text
-    assert "one step down" in text
+    assert "no live price of this market" in text
     assert "an update" in text
     assert text.index("screen") < text.index("garch") < text.index("qrnn")
