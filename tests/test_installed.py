@@ -42,7 +42,9 @@ def test_the_demo_the_tour_and_the_manuals_queries(demo, tmp_path):
     for model in ("goldcast", "garch", "moalo_qr_bilstm", "ceemdan_gwo_svr", "ga_lssvr"):
         assert re.search(rf"^{model} +\d{{4}}-", result.stdout, re.MULTILINE)
     report = result.stdout.splitlines()[-1].partition(": ")[2]
-    assert "simulated" in (home / report).read_text(encoding="utf-8").lower()
+    page = (home / report).read_text(encoding="utf-8").lower()
+    assert "simulated" in page
+    assert "shanghai premium" in page
     outside = (path for path in home.rglob("*") if not path.is_relative_to(home / "demo"))
     assert {path: path.read_bytes() for path in outside if path.is_file()} == before
 

@@ -86,7 +86,7 @@ def demo(home: Home = None) -> None:
         make_home(folder, sources)
         print(f"Playing simulated sources on {sources.url}, into {folder}", file=sys.stderr)
         job = open_job(folder)
-        lay_history(job)
+        lay_history(job, sources)
         result = job.run(crawling=False)
     if result.outcome == "holiday":  # just before the issue time, the next session is forecast
         timetable = job.warehouse.timetable
