@@ -35,7 +35,7 @@ from warehouse.results.forecasts import Kind
 from warehouse.results.issue_times import IssueTimes
 from warehouse.storage.store import Warehouse
 from warehouse.timing import clock
-from warehouse.timing.clock import LIVE_WINDOW, Timetable
+from warehouse.timing.clock import LIVE_WINDOW
 
 __all__: list[str] = []
 
@@ -302,7 +302,6 @@ class Service:
 
     def _send(self, since: dt.datetime, *, backlog: bool) -> None:
         """Messages give way to the first issue or update after `since`, and follow it."""
-        timetable, after = self.job.warehouse.timetable, since + dt.timedelta(microseconds=1)
-        times = timetable.time, *timetable.updates
-        until = min(Timetable(time, timetable.zone).next_issue(after) for time in times)
+        after = since + dt.timedelta(microseconds=1)
+        until = self.job.warehouse.timetable.next_issue_or_update(after)
         self._next_send = self.job.messenger.send(clock.now(), backlog=backlog, until=until)

@@ -87,6 +87,13 @@ class Timetable:
 
     def update_due(self, moment: dt.datetime) -> dt.datetime | None:
         """The newest update within `LIVE_WINDOW` before `moment`, unless an issue is that near."""
-        times = [Timetable(time, self.zone).last_issue(moment) for time in self.updates]
+        times = [update.last_issue(moment) for update in self._of_updates()]
         is_due = times and moment <= max(times) + LIVE_WINDOW and not self.is_on_time(moment)
         return max(times) if is_due else None
+
+    def next_issue_or_update(self, moment: dt.datetime) -> dt.datetime:
+        """The first of either at or after `moment`."""
+        return min(each.next_issue(moment) for each in (self, *self._of_updates()))
+
+    def _of_updates(self) -> list["Timetable"]:
+        return [Timetable(time, self.zone) for time in self.updates]
