@@ -57,12 +57,15 @@ def reproduce(
         files.check_folder(out := out.expanduser())
     read_opinion = partial(paper_opinion, warehouse, settings.opinion)
     done = running.reproduce(warehouse, options, study, request, read_opinion)
-    _print_verdict(done)
-    for table in done.result.tables:
-        if table.key_rows:
-            _print_key_rows(table)
     folder = out or files.default_folder(warehouse.home, done, request)
-    for kind, path in files.save_study(done, folder, warehouse):
+    try:
+        _print_verdict(done)
+        for table in done.result.tables:
+            if table.key_rows:
+                _print_key_rows(table)
+    finally:  # a reader that stops early, such as `head`, must not cost the files
+        saved = files.save_study(done, folder, warehouse)
+    for kind, path in saved:
         print(f"{kind}: {path}")
 
 

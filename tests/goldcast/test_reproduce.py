@@ -31,6 +31,17 @@ def test_tables_are_printed_and_stored_and_figures_drawn(tmp_path):
     assert rebuilt[1] is None
 
 
+def test_the_files_are_written_even_if_nobody_reads_the_verdict(tmp_path, monkeypatch):
+    def closed_pipe(done):
+        raise BrokenPipeError
+
+    load(tmp_path / "home", simulate(["spot_gold"], "2014-01-01", "2015-10-31"))
+    monkeypatch.setattr("goldcast.commands.reproduce._print_verdict", closed_pipe)
+    with pytest.raises(BrokenPipeError):
+        invoke("reproduce", "fuzzy-membership", "--quick", "--out", tmp_path / "files")
+    assert (tmp_path / "files" / "index.html").exists()
+
+
 @pytest.mark.parametrize("study", STUDIES)
 def test_an_empty_warehouse_is_told_what_to_get(study):
     with pytest.raises(GoldcastError, match="goldcast import prices FILE --series"):
