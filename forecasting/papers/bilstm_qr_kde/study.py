@@ -82,9 +82,9 @@ def run(context: StudyContext) -> StudyResult:
         StudyTable("selection", "Choosing the blend's parts: the lowest wins (step 5)", selection),
         verdicts.seed_table(spread, "RMSE"),
     ]
-    errors = {"RMSE": (rmse(observed, points["bilstm"]), printed.TABLE_2["bilstm"][2])}
+    errors = spread["bilstm"], printed.TABLE_2["bilstm"][2]
     verdict = [
-        verdicts.reproduces("the BiLSTM's printed error", errors),
+        verdicts.reproduces_over_seeds("the BiLSTM's printed error", "RMSE", *errors),
         _widths_reproduce(observed, predicted[BLEND], "the test days'", float(np.ptp(observed))),
         _widths_reproduce(observed, predicted[BLEND], "the whole series'", float(np.ptp(close))),
         verdicts.is_lowest("Is the BiLSTM the best point network?", "bilstm", spread, "RMSE"),

@@ -102,7 +102,7 @@ def _verdict(
     prices: np.ndarray, first: Decomposed, tested: dict[str, Predictions], spread: pd.DataFrame
 ) -> list[StudyAnswer]:
     observed, previous = prices[-TEST:], prices[-TEST - 1 : -1]
-    error = spread[HEADLINE].iloc[0], printed.OUT_OF_SAMPLE[HEADLINE][0]
+    errors = spread[HEADLINE], printed.OUT_OF_SAMPLE[HEADLINE][0]
     shares = {
         f"{name} variance share": (variance_share(part, prices), printed.MODES[name][2])
         for name, part in zip(printed.PARTS, first.parts, strict=True)
@@ -110,7 +110,7 @@ def _verdict(
     modes = verdicts.reproduces("the printed decomposition", shares)
     count = f" There are {len(first.modes) - 1} modes against {printed.MODE_COUNT}."
     return [
-        verdicts.reproduces("the printed error", {"RMSE": error}),
+        verdicts.reproduces_over_seeds("the printed error", "RMSE", *errors),
         modes._replace(evidence=modes.evidence + count),
         verdicts.is_lowest("Is GWO the best way to tune the SVR?", HEADLINE, spread, "RMSE"),
         *(

@@ -17,11 +17,28 @@ TOLERANCE = 0.1  # a figure reproduces if it is within this share of the printed
 
 def reproduces(what: str, figures: Mapping[str, tuple[float, float]]) -> StudyAnswer:
     """Whether all of `figures`, each (ours, printed) by its label, are near enough."""
-    near = [abs(ours - theirs) <= TOLERANCE * abs(theirs) for ours, theirs in figures.values()]
+    near = [_is_near(ours, theirs) for ours, theirs in figures.values()]
     answer = YES if all(near) else "In part" if any(near) else NO
     pairs = (f"{label} is {a:.4g} against {b:.4g}" for label, (a, b) in figures.items())
+    return _do_we_get(what, answer, f"Our {'; '.join(pairs)}.")
+
+
+def reproduces_over_seeds(what: str, measure: str, runs: pd.Series, theirs: float) -> StudyAnswer:
+    """Whether each seed's figure is near the printed one. One run could match it by luck."""
+    near = [_is_near(ours, theirs) for ours in runs]
+    is_in_reach = any(near) or runs.min() < theirs < runs.max()
+    answer = YES if all(near) else SEED_DECIDES if is_in_reach else NO
+    span = f"{runs.min():.4g} to {runs.max():.4g} over {len(runs)} seeds"
+    return _do_we_get(what, answer, f"Our {measure} is {span}, against {theirs:.4g}.")
+
+
+def _is_near(ours: float, theirs: float) -> bool:
+    return abs(ours - theirs) <= TOLERANCE * abs(theirs)
+
+
+def _do_we_get(what: str, answer: str, evidence: str) -> StudyAnswer:
     question = f"Do we get {what}, to within {TOLERANCE:.0%}?"
-    return StudyAnswer(question, answer, f"Our {'; '.join(pairs)}.", needs_papers_data=True)
+    return StudyAnswer(question, answer, evidence, needs_papers_data=True)
 
 
 def beats(question: str, losses: ArrayLike, rival_losses: ArrayLike, measure: str) -> StudyAnswer:

@@ -16,6 +16,19 @@ def test_a_figure_reproduces_within_a_tenth(ours, answer):
 
 
 @pytest.mark.parametrize(
+    ("runs", "answer"),
+    [
+        ([9.5, 10.9], "Yes"),
+        ([10, 12], "It depends on the seed"),
+        ([12, 8], "It depends on the seed"),
+        ([11.5, 12], "No"),
+    ],
+)
+def test_one_lucky_seed_does_not_reproduce_a_figure(runs, answer):
+    assert verdicts.reproduces_over_seeds("it", "RMSE", pd.Series(runs), 10).answer == answer
+
+
+@pytest.mark.parametrize(
     ("shift", "answer"),
     [(-1, "Yes"), (-0.001, "Not significantly"), (0.001, "No"), (1, "No"), (np.nan, "Not tested")],
 )
