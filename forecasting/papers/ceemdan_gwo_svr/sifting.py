@@ -16,7 +16,7 @@ from forecasting.papers.ceemdan_gwo_svr.cubic_block import BLOCK, write_cubic
 MIRRORED = 2  # extrema of each kind reflected beyond each end
 MEAN_ENERGY = 0.2  # a mode is settled once a sifting removes less than this share of its energy
 MAXIMA, MINIMA = 0, 1
-RESCALE = 2.0**-500  # a power of two, so that multiplying by it rounds nothing
+RUN = 16  # steps of elimination whose determinants can be multiplied without overflow
 # The rows of `work`, each with a place for every knot of an envelope.
 TIMES, VALUES = 0, 1  # where the knots are
 CHORDS = 2  # the straight line's slope from each knot to the next
@@ -214,19 +214,8 @@ def _spline(work: np.ndarray, knots: int, envelope: np.ndarray) -> None:
         upper[0] = (near + far) / far
         slopes[0] = (3 * near + 2 * far) * chords[0] + near * near / far * chords[1]
         slopes[0] /= near + far
-    # The factor is carried as top / bottom, so that no step waits for the last one's division.
-    factor, slope = upper[0], slopes[0]
-    top, bottom = factor, 1.0
-    for i in range(last - 1):
-        before, after = times[i + 1] - times[i], times[i + 2] - times[i + 1]
-        determinant = 2 * (before + after) * bottom - after * top
-        pivot = bottom / determinant
-        top, bottom = before * bottom, determinant
-        if bottom * RESCALE > 1:
-            top, bottom = top * RESCALE, bottom * RESCALE
-        factor = before * pivot
-        slope = (3 * (after * chords[i] + before * chords[i + 1]) - after * slope) * pivot
-        upper[i + 1], slopes[i + 1] = factor, slope
+    _eliminate(times, chords, upper, slopes, last - 1)
+    factor, slope = upper[last - 1], slopes[last - 1]
     lower, known = 0.5, 1.5 * chords[last - 1]
     if knots > 3:
         near, far = times[last] - times[last - 1], times[last - 1] - times[last - 2]
@@ -252,3 +241,25 @@ def _spline(work: np.ndarray, knots: int, envelope: np.ndarray) -> None:
             write_cubic(envelope, start, start - times[i], cubic)
             start += BLOCK
         start = stop if stop > 0 else 0
+
+
+@compiled
+def _eliminate(
+    times: np.ndarray, chords: np.ndarray, upper: np.ndarray, slopes: np.ndarray, steps: int
+) -> None:
+    """Eliminate the spline's inner rows, going on from `upper[0]` and `slopes[0]`.
+
+    Each step waits for the one before, so none may wait for a division or a test. The upper
+    diagonal is therefore carried as top / bottom, which is reduced once in every `RUN` steps.
+    """
+    slope, one = slopes[0], np.uint64(1)  # Numba would test a signed index for being negative
+    for first in range(0, steps, RUN):
+        top, bottom = upper[first], 1.0
+        for i in range(np.uint64(first), np.uint64(min(first + RUN, steps))):
+            j = i + one
+            before, after = times[j] - times[i], times[j + one] - times[j]
+            determinant = 2 * (before + after) * bottom - after * top
+            pivot = bottom / determinant
+            top, bottom = before * bottom, determinant
+            slope = 3 * (after * chords[i] + before * chords[j]) * pivot - after * pivot * slope
+            upper[j], slopes[j] = before * pivot, slope
