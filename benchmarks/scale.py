@@ -23,6 +23,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import psutil
 import time_machine
 
 import scheduler
@@ -56,6 +57,12 @@ def written() -> float:
     """MB that this process and its finished children have handed to the system to write."""
     counts = dict(line.split(": ") for line in Path("/proc/self/io").read_text().splitlines())
     return int(counts["wchar"]) / 1e6
+
+
+def written_to_disks() -> float:
+    """MB that this machine's disks have taken. It leaves out pipes, but needs an idle machine."""
+    os.sync()
+    return psutil.disk_io_counters().write_bytes / 1e6
 
 
 def goldcast(home: Path, *arguments: str | Path) -> Cost:
@@ -176,9 +183,13 @@ def first_runs(home: Path) -> None:
     with SimulatedSources() as sources:
         (home / "goldcast.toml").write_text(sources.toml())
         for name in ("first", "second"):
-            megabytes = goldcast(home, "run").written
+            before = written_to_disks()
+            megabytes, to_disk = goldcast(home, "run").written, written_to_disks() - before
             size = Warehouse(home).users_copy.stat().st_size / 1e6
-            print(f"An empty home's {name} run wrote {megabytes / size:.2f} times {size:.1f} MB.")
+            print(
+                f"An empty home's {name} run wrote {megabytes / size:.2f} times {size:.1f} MB "
+                f"with the crawler's pipe, and the disks took {to_disk / size:.2f} times."
+            )
 
 
 def main(data: Path) -> None:
