@@ -59,6 +59,8 @@ def test_the_main_models_calibration_replay_is_out_of_sample(origins, monkeypatc
     (past, outcomes, _), (again, other_outcomes, _) = (call for call in calls if call[2] == 1)
     assert other_outcomes[-1] == pytest.approx(outcomes[-1] + np.log(1.05))
     np.testing.assert_allclose(past, again, rtol=1e-9)
+    (far, *_), (far_again, *_) = (call for call in calls if call[2] == 20)
+    np.testing.assert_allclose(far, far_again, rtol=1e-9)
 
 
 @pytest.mark.parametrize(

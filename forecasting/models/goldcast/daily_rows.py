@@ -23,17 +23,18 @@ def is_unsound(series: str, dates: np.ndarray) -> np.ndarray:
     return (first <= dates) & (dates <= last)
 
 
-def long_run_drift(origin: Origin, use_spot: bool) -> float:
-    """Gold's mean log return a session over the longest known history, drawn towards 0.
+def long_run_drift(origin: Origin, use_spot: bool, sessions: np.ndarray) -> np.ndarray:
+    """Gold's mean log return a session before each of `sessions`, drawn towards 0.
 
-    That is the target's history or, with `use_spot`, spot's. Other series are given no drift.
+    It is that of the target or, with `use_spot`, of spot if its history is longer. Other series
+    are given no drift.
     """
     if origin.target.id not in GOLD_PRICES:
-        return 0.0
-    close = origin.close
-    if use_spot:
-        close = max(close, origin.known.arrays(SPOT)[1][:, -1], key=len)
-    return float(np.log(close[-1] / close[0]) / (len(close) + DRIFT_DOUBT))
+        return np.zeros(len(sessions))
+    histories = [origin.arrays, *([origin.known.arrays(SPOT)] if use_spot else [])]
+    dates, prices = max(histories, key=lambda history: len(history[0]))
+    counts = np.maximum(dates.searchsorted(sessions.astype(dates.dtype)), 1)
+    return np.log(prices[counts - 1, -1] / prices[0, -1]) / (counts + DRIFT_DOUBT)
 
 
 def range_variance(extent: np.ndarray, move: np.ndarray) -> np.ndarray:

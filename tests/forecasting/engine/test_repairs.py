@@ -100,7 +100,7 @@ def test_a_real_crash_is_believed_and_widens_the_interval(clean):
 
 def test_an_inputs_wrong_last_row_makes_it_stale(clean):
     faulty = issue(spoilt(clean, "spot_gold", "tick", 0, 0.22), "shfe_gold")
-    assert faulty.band().median == faulty.last_close
+    assert [each.driver for each in faulty.drivers if each.part == "centre"] == ["drift"]
     assert [use.input for use in faulty.inputs if use.stale and not use.used] == ["spot_gold"]
 
 

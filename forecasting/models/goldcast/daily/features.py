@@ -34,7 +34,7 @@ class DesignMatrix:
     width: Columns
     calendar: Columns  # for the next session's width only
     is_sound: np.ndarray  # (rows,) false for a row that no fit may learn from
-    drift: float  # the expected log return of a session that has not begun
+    drift: np.ndarray  # (rows,) the expected log return of a session that has not begun
 
 
 def build_design(origin: Origin, inputs: Collection[str], sessions: int) -> DesignMatrix:
@@ -58,7 +58,8 @@ def build_design(origin: Origin, inputs: Collection[str], sessions: int) -> Desi
         width["gvz", "change"] = _at(gvz.close - exponential_mean(gvz.close, 20), rows)
         width["gvz", "level"] = _at(gvz.close, rows) - usual
     calendar = _calendar(origin.known.catalogue.releases, target.dates, dates)
-    is_sound, drift = ~is_unsound(origin.target.id, dates), long_run_drift(origin, SPOT in inputs)
+    is_sound = ~is_unsound(origin.target.id, dates)
+    drift = long_run_drift(origin, SPOT in inputs, dates)
     return DesignMatrix(dates, returns, activity, spans, centre, width, calendar, is_sound, drift)
 
 

@@ -24,11 +24,11 @@ class Prediction(NamedTuple):
     size: np.ndarray  # (rows, horizons) the expected absolute error
     centre_drivers: dict[str, float]  # of the last row, in log returns
     width_drivers: dict[str, float]  # of the last row at horizon 1, in log widths
-    drift: float  # for each session after the next
+    drift: np.ndarray  # (rows,) for each session after the next
 
     def quantiles(self, index: int, rows: slice) -> np.ndarray:
         """Some rows' uncalibrated `QUANTILES` at the horizon `HORIZONS[index]`: (rows, 7)."""
-        centre = self.centre[rows, None] + self.drift * (HORIZONS[index] - 1)
+        centre = self.centre[rows, None] + self.drift[rows, None] * (HORIZONS[index] - 1)
         return centre + self.size[rows, index, None] * T_SHAPE
 
 
@@ -49,7 +49,7 @@ def predict(design: DesignMatrix, weights: Weights) -> Prediction:
         strict=True,
     )
     moved = by_driver(design.centre, terms[-1]) if centre[-1] else {}
-    if design.drift and not weights.centre.any():
+    if design.drift.any() and not weights.centre.any():
         # Nothing of the next session has been seen, so it drifts like the later ones.
-        centre, moved = centre + design.drift, {"drift": design.drift}
+        centre, moved = centre + design.drift, {"drift": float(design.drift[-1])}
     return Prediction(centre, np.column_stack(sizes), moved, drivers[0], design.drift)

@@ -104,7 +104,8 @@ class Market:
         moves["drift"] = weights.lean * np.sqrt(first)
         later = [self._later_variance(weights, index) for index in range(1, len(HORIZONS))]
         sizes = np.sqrt(np.column_stack([first, *(first + more for more in later)]))
-        drift = long_run_drift(self.origin, self.design.series == SPOT) * (np.array(HORIZONS) - 1)
+        session, use_spot = np.array([self.origin.session]), self.design.series == SPOT
+        drift = long_run_drift(self.origin, use_spot, session) * (np.array(HORIZONS) - 1)
         drivers = (
             *(Driver("centre", name, float(move[-1])) for name, move in moves.items() if move[-1]),
             *self._width_drivers(weights.volatility, wait[-1], variances),
