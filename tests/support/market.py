@@ -113,3 +113,9 @@ def load(home, bars, articles=None, options=None):
         if articles is not None:
             store_articles(db, warehouse.timetable, articles, fetched_at=LONG_AFTER)
     return warehouse
+
+
+def drifted(rows, last_date):
+    """The close of `last_date`, moved by one session of the rows' long-run drift."""
+    close = rows.set_index("date")["close"][: str(last_date)]
+    return close.iloc[-1] * (close.iloc[-1] / close.iloc[0]) ** (1 / (len(close) + 1000))

@@ -14,7 +14,7 @@ from forecasting.engine.contract import QUANTILES, Forecast, Model, NoForecast
 from forecasting.engine.options import ForecastOptions
 from forecasting.engine.walk import Walk, origin_for
 from forecasting.engine.workers import Workers
-from tests.support.market import add_live, load, simulate, simulate_live, utc
+from tests.support.market import add_live, drifted, load, simulate, simulate_live, utc
 from warehouse.history import History
 
 SESSION = dt.date(2025, 6, 27)
@@ -100,6 +100,8 @@ def test_a_real_crash_is_believed_and_widens_the_interval(clean):
 
 def test_an_inputs_wrong_last_row_makes_it_stale(clean):
     faulty = issue(spoilt(clean, "spot_gold", "tick", 0, 0.22), "shfe_gold")
+    expected = drifted(PRICES["shfe_gold"], faulty.last_date)
+    assert faulty.band().median == pytest.approx(expected, rel=1e-12)
     assert [each.driver for each in faulty.drivers if each.part == "centre"] == ["drift"]
     assert [use.input for use in faulty.inputs if use.stale and not use.used] == ["spot_gold"]
 

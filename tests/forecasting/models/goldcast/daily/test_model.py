@@ -9,7 +9,7 @@ from forecasting.engine.options import ForecastOptions
 from forecasting.engine.walk import Walk, origin_for
 from forecasting.engine.workers import Workers
 from forecasting.evaluation.leaderboard import leaderboard
-from tests.support.market import load, real, simulate
+from tests.support.market import drifted, load, real, simulate
 from warehouse.history import History
 from warehouse.inputs.prices import OHLC
 
@@ -74,7 +74,8 @@ def test_an_input_one_day_late_is_as_if_it_had_never_been_stored(history_of, lat
     assert used(stale) == set(BARS) - {late}
     assert [(use.input, str(use.newest)) for use in stale.inputs if use.stale] == [(late, newest)]
     if late == "spot_gold":
-        assert stale.band().median == pytest.approx(stale.last_close, rel=1e-4)  # only drift
+        expected = drifted(BARS["shfe_gold"], stale.last_date)
+        assert stale.band().median == pytest.approx(expected, rel=1e-12)
         assert width(stale) > 1.5 * width(issue(history_of(BARS)))
 
 
