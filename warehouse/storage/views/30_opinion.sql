@@ -38,8 +38,8 @@ COMMENT ON COLUMN news.holder IS 'Who holds an outlook, where the text says';
 -- The weekday on whose issue an article was first known. A live issue comes a little after its time.
 CREATE OR REPLACE VIEW stored.article_issues AS
 WITH live AS (
-    SELECT timezone(zone, issued_at)::DATE AS day, min(issued_at) AS issued_at
-    FROM stored.forecasts, stored.timetable WHERE kind = 'live' GROUP BY day
+    SELECT stored.local_date(issued_at) AS day, min(issued_at) AS issued_at
+    FROM stored.forecasts WHERE kind = 'live' GROUP BY day
 ), local AS (
     SELECT id, known_at, timezone(zone, known_at) AS wall, time
     FROM stored.articles, stored.timetable WHERE duplicate_of IS NULL
